@@ -75,6 +75,7 @@ class Dataset:
             parameters, which users set as `NAME:key=value`.
         simulated: Wholly or partly generated; never ranked with real data.
         ranked: False keeps it out of overall ranks.
+        caveat: Shown beside results that use only some of its subjects.
     """
 
     name: str
@@ -86,6 +87,7 @@ class Dataset:
     licence: str = "no licence stated"
     simulated: bool = False
     ranked: bool = True
+    caveat: str = ""
 
 
 @dataclass(frozen=True, eq=False)

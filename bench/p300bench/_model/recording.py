@@ -1,5 +1,6 @@
 """What a dataset delivers: a signal and its table of trials."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from p300bench._model.arrays import Bools, Floats, Ints, coerce
 from p300bench._model.errors import InputError
 
-COLUMNS = ("labels", "onset_s", "run", "character", "code", "marks_s")
+COLUMNS = ("labels", "onset_s", "run", "character", "code", "marks_s", "lit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +22,11 @@ class Events:
         onset_s: Seconds from the first sample, never decreasing. None if the order is unknown.
         run: The run that a trial belongs to.
         character: Which spelled character a flash belongs to, counted through the session.
-        code: The row or column flashed: the rows are 1, 2, ... and the columns follow them.
-        grid: The speller's numbers of rows and columns.
+        code: Which flash of a round it is, from 1. In a grid the rows come first, then the columns.
+        grid: A row and column speller's numbers of rows and columns.
+        lit: (trials, symbols), True for the symbols that a flash lit. For any layout that `code`
+            and `grid` do not describe, such as buttons that flash one at a time.
+        symbols: The names of the symbols; in a grid, row by row.
         marks_s: (trials, 2), the wave's start and end after the stimulus; NaN where unmarked.
         conditions: Such as `isi_s` or `target_probability`: one value, or one for each trial.
     """
@@ -34,6 +38,8 @@ class Events:
     character: Ints | None = None
     code: Ints | None = None
     grid: tuple[int, int] | None = None
+    lit: Bools | None = None
+    symbols: tuple[str, ...] | None = None
     marks_s: Floats | None = None
     conditions: Mapping[str, Any] = field(default_factory=dict)
 
@@ -49,6 +55,29 @@ class Events:
             raise InputError("Events.onset_s must be finite and must never decrease")
         conditions = {name: _condition(name, v, n) for name, v in self.conditions.items()}
         object.__setattr__(self, "conditions", conditions)
+        self._check_layout(n)
+
+    def _check_layout(self, n: int) -> None:
+        n_symbols = math.prod(self.grid) if self.grid else None
+        if self.lit is not None:
+            if np.ndim(self.lit) != 2:
+                raise InputError("Events.lit needs a row for each trial and a column a symbol")
+            n_symbols = np.shape(self.lit)[1]
+            coerce(self, "lit", bool, (n, n_symbols))
+        if self.symbols is not None:
+            object.__setattr__(self, "symbols", tuple(map(str, self.symbols)))
+            if n_symbols not in (None, len(self.symbols)):
+                raise InputError(f"Events.symbols names {len(self.symbols)} of {n_symbols} symbols")
+
+    def flashes(self) -> Bools | None:
+        """(trials, symbols): `lit`, or what the codes of a grid light. None if neither is known."""
+        if self.lit is not None or self.code is None or self.grid is None:
+            return self.lit
+        if ((self.code < 1) | (self.code > sum(self.grid))).any():
+            return None
+        row, column = np.divmod(np.arange(math.prod(self.grid)), self.grid[1])
+        index = self.code[:, None] - 1
+        return (index == row) | (index == self.grid[0] + column)
 
     def __len__(self) -> int:
         return len(self.labels)

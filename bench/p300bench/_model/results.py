@@ -73,8 +73,8 @@ class Run:
     Attributes:
         started: UTC, in ISO 8601.
         datasets: By name: `summary`, `paradigm`, `citation`, `licence`, `simulated`, `ranked`
-            and `parameters`.
-        detectors: By name: `summary`, `citation` and `parameters`.
+            and `parameters`, and in all but the earliest runs `caveat` and `n_subjects`.
+        detectors: By name: `summary`, `citation` and `parameters`, and likewise `guesses`.
         protocols: By name: `summary` and `leaky`.
         notices: What was missing or left out.
         records: The file names of its jobs, in the order of the tables.

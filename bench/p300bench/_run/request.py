@@ -26,12 +26,14 @@ class Part:
 
     Attributes:
         required: The user named it, so it is an error if none of it is at hand.
+        n_subjects: Of the whole dataset, chosen or not.
     """
 
     dataset: Dataset
     sessions: list[Session]
     protocols: list[Protocol]
     required: bool
+    n_subjects: int
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ def _part(entry: Entry, protocols: Sequence[Any], required: bool) -> Part:
         select(sessions, entry.subjects, entry.sessions),
         list(resolved.values()),
         required,
+        len({session.subject for session in sessions}),
     )
 
 

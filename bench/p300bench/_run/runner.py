@@ -139,17 +139,19 @@ def _execute(jobs: list[Job], plan: Plan, how: Execution, ledger: _Ledger) -> No
 
 
 def _described(request: Request) -> dict[str, Any]:
-    keys = ("summary", "paradigm", "citation", "licence", "simulated", "ranked")
+    keys = ("summary", "paradigm", "citation", "licence", "simulated", "ranked", "caveat")
     return {
         "datasets": {
             part.dataset.name: {key: getattr(part.dataset, key) for key in keys}
             | {"parameters": join_spec("", parameters_of(part.dataset))[1:]}
+            | {"n_subjects": part.n_subjects}
             for part in request.parts
         },
         "detectors": {
             variant.name: {
                 "summary": variant.method.summary,
                 "citation": variant.method.citation,
+                "guesses": variant.method.guesses,
                 "parameters": join_spec("", variant.parameters)[1:],
             }
             for variant in request.detectors
