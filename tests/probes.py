@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import uuid
+import time
 from pathlib import Path
 
 import numpy as np
@@ -32,13 +32,14 @@ class Spy(Mean):
 
     def detect(self, trials):
         if len(trials) > 1:
-            path = Path(os.environ["SPY"]) / f"{uuid.uuid4().hex}.seen"
+            path = Path(os.environ["SPY"]) / f"{time.time_ns()}.seen"
             path.write_bytes(pickle.dumps((self.train, trials)))
         return super().detect(trials)
 
 
 def seen(folder):
-    return [pickle.loads(path.read_bytes()) for path in folder.glob("*.seen")]
+    """What one worker's spies were given, in order. The first is the warm-up."""
+    return [pickle.loads(path.read_bytes()) for path in sorted(folder.glob("*.seen"))]
 
 
 def records(out):

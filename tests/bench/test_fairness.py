@@ -54,7 +54,7 @@ def test_rule_1_every_detector_is_scored_on_the_same_trials(tmp_path):
 
 
 def test_rule_2_nothing_but_the_signal_of_test_trials_reaches_a_detector(spy):
-    folds = spy("within-session", subjects="2")
+    _, *folds = spy("within-session", subjects="2")
     assert len(folds) == 5
     for train, test in folds:
         assert train.marks_s is not None
@@ -64,9 +64,15 @@ def test_rule_2_nothing_but_the_signal_of_test_trials_reaches_a_detector(spy):
 
 
 def test_rule_3_no_sample_is_in_both_training_and_test(spy):
-    for train, test in spy("within-session", subjects="2"):
+    for train, test in spy("within-session", subjects="2")[1:]:
         assert not np.isin(train.data[:, 1], test.data[:, 1]).any()
         assert len(train) in (78, 79), "only the neighbours are dropped"
+
+
+def test_the_warm_up_sees_only_training_trials_of_the_first_fold(spy):
+    warm_up, (train, _), *_ = spy("within-session", subjects="2")
+    for trials in warm_up:
+        assert np.isin(trials.data[:, 1, 0], train.data[:, 1, 0]).all()
 
 
 @pytest.mark.parametrize(
@@ -78,7 +84,7 @@ def test_rule_3_no_sample_is_in_both_training_and_test(spy):
     ],
 )
 def test_which_sessions_train(spy, protocol, others, own):
-    (train,) = [train for train, test in spy(protocol) if test.data[0, 0, 0] == 11]
+    (train,) = [train for train, test in spy(protocol)[1:] if test.data[0, 0, 0] == 11]
     who = train.data[:, 0, 0]
     assert set(who) == others
     assert set(who[train.own]) == own

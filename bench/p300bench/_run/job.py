@@ -24,6 +24,7 @@ from p300bench._plugins.detectors import Variant, recipe_of
 from p300bench._prepare.cache import Prepared
 from p300bench._run.folds import joined_detections, run_fold, seed_globals, training_trials
 from p300bench._run.supply import BadData, LeftOut, Source, Supply
+from p300bench._run.warm_up import warm_up
 from p300bench._system.machine import machine
 
 _MAX_REASON = 500
@@ -89,7 +90,7 @@ def execute(job: Job, supply: Supply, clock: Callable[[bool], None]) -> Record:
 
 
 def _import_libraries(job: Job) -> None:
-    """One that is first imported inside `fit` would be timed with it, and would not be seeded."""
+    """One that is first imported inside `fit` would count against the time limit."""
     for name in job.versions.keys() - {"python"}:
         with suppress(Exception):  # it may be optional; if not, the detector will say so
             importlib.import_module(name)
@@ -106,13 +107,15 @@ def _score(
         note(remark)
     folds = _folds(job, own, recipe)
     others = _others(job, supply, recipe)
-    clock(True)
 
     results = []
     for index, fold in enumerate(folds):
         parts = [(source.session.subject, other.trials) for source, other in others.items()]
         parts.append((job.tested.session.subject, own.trials.take(fold.train)))
         train, test = training_trials(parts, own.trials.take(fold.test))
+        if index == 0:
+            _warm_up_once(job, supply, build, train, clock)
+            clock(True)
         results.append(run_fold(build, train, test, index, job.seed, job.repeats))
 
     rows = np.concatenate([fold.test for fold in folds])
@@ -131,6 +134,19 @@ def _score(
         signal_rms=own.signal_rms,
         response=_response(own.trials, recipe),
     )
+
+
+def _warm_up_once(
+    job: Job,
+    supply: Supply,
+    build: Callable[[], Detector],
+    train: Trials,
+    clock: Callable[[bool], None],
+) -> None:
+    """Another protocol, dataset or shape of trial may reach code that has not run yet."""
+    work = ("detect", job.name.detector, job.name.protocol, job.name.dataset, train.data.shape[1:])
+    if work not in supply.warm and warm_up(build, train, lambda: clock(True)):
+        supply.warm.add(work)
 
 
 def _folds(job: Job, own: Prepared, recipe: Recipe) -> list[Fold]:

@@ -1,5 +1,6 @@
 """Get a worker its trials: from memory, from the cache, or from the recording."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 from p300bench._data.paths import downloads, local_path, verify
@@ -11,6 +12,7 @@ from p300bench._model.recording import Recording
 from p300bench._model.results import Timing
 from p300bench._model.tracing import tracing
 from p300bench._prepare import cache
+from p300bench._prepare.epochs import prepare
 from p300bench._run.digest import digest
 from p300bench._system.files import WriteError
 from p300bench._system.settings import cache_dir
@@ -41,11 +43,13 @@ class Supply:
     Attributes:
         fresh: Trust only what this run has cached, so that the time of preparation is new too.
         warnings: About the cache, which a job can do without.
+        warm: The kinds of work that this worker has done once untimed, to load their libraries.
     """
 
     run_id: str
     fresh: bool
     warnings: list[str] = field(default_factory=list)
+    warm: set[Hashable] = field(default_factory=set)
     _held: tuple[str, Recording, tuple[Timing, ...]] | None = None
 
     def prepared(self, source: Source, recipe: Recipe) -> cache.Prepared:
@@ -54,6 +58,7 @@ class Supply:
         if found and (found.run_id == self.run_id or not self.fresh):
             return found
         recording, reading = self._recording(source)
+        self._warm_up(("prepare", digest(vars(recipe))), lambda: prepare(recording, recipe))
         prepared = cache.make(recording, recipe, reading, self.run_id)
         try:
             cache.save(path, prepared)
@@ -61,11 +66,18 @@ class Supply:
             self.warnings.append(f"going on without the cache {cache_dir()}: {error.cause}")
         return prepared
 
+    def _warm_up(self, work: Hashable, do: Callable[[], object]) -> None:
+        if work not in self.warm:
+            with tracing():
+                do()
+            self.warm.add(work)
+
     def _recording(self, source: Source) -> tuple[Recording, tuple[Timing, ...]]:
         if not self._held or self._held[0] != source.digest:
             self._held = None
             try:
                 _ensure(source)
+                self._warm_up(("read", source.dataset), lambda: read(source.session))
                 with tracing() as trace:
                     recording = read(source.session)
             except InputError as error:
