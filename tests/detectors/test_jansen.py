@@ -5,7 +5,8 @@ import pytest
 import pywt
 
 import p300bench
-from p300bench import InputError, Skip, Trials
+from p300bench import Events, InputError, Recording, Trials
+from p300bench._model.tracing import tracing
 from p300bench_detectors._jansen import JansenLowpass, JansenProny, JansenWavelet
 from p300bench_detectors._jansen.detector import threshold
 
@@ -94,16 +95,40 @@ def test_which_non_targets_set_the_threshold(trials, rows):
     assert detector.first_nontargets(trials).tolist() == list(rows)
 
 
-def test_epochs_that_start_at_the_stimulus_are_skipped():
-    with pytest.raises(Skip, match="before the stimulus"):
-        JansenWavelet().fit(replace(levels([1] * 20), start_s=0.0))
+@pytest.mark.parametrize("start_s", [-0.5, 0.0])
+def test_without_signal_before_the_stimulus_whole_non_targets_set_the_threshold(start_s):
+    trials = replace(levels([*range(20), 60, 60]), start_s=start_s, labels=np.arange(22) >= 20)
+    detector = JansenWavelet(percentile=50)
+    with tracing() as trace:
+        detector.fit(trials)
+    assert detector.threshold_uv == pytest.approx(9.5)
+    assert any("no signal before the stimulus" in text for text in trace.notes) == (start_s == 0)
+
+
+@pytest.mark.parametrize("method", ALL)
+@pytest.mark.parametrize(
+    ("n_channels", "n_samples", "rate_hz"), [(10, 14, 256 / 12), (64, 160, 240)]
+)
+def test_a_wave_is_found_in_epochs_from_the_stimulus_on(method, n_channels, n_samples, rate_hz):
+    labels, times_s = np.arange(90) % 3 == 0, np.arange(n_samples) / rate_hz
+    data = np.random.default_rng(0).normal(0, 500, (90, n_channels, n_samples))
+    data[labels, 3] += 4000 * np.exp(-(((times_s - 0.42) / 0.1) ** 2))
+    channels = tuple(f"E{number}" for number in range(n_channels))
+    detector = method()
+    recording = Recording(data, rate_hz, channels, Events(labels), microvolts=False)
+    trials = p300bench.prepare(recording, detector.recipe)
+    detector.fit(trials.take(slice(45)))
+    test = trials.take(slice(45, None))
+    metrics = p300bench.measure(test, detector.detect(test.blind()))
+    assert min(metrics["auc"], metrics["sensitivity"]) > 0.9
+    assert metrics["specificity"] > 0.6
 
 
 @pytest.mark.parametrize(
     ("method", "bad"),
     [
         (JansenLowpass, {"stop_hz": 125}),
-        (JansenLowpass, {"window_s": (0, 1)}),
+        (JansenLowpass, {"window_s": (0.1, 1)}),
         (JansenLowpass, {"peak_window_s": (0.35, 2)}),
         (JansenLowpass, {"peak_window_s": (0.5, 0.35)}),
         (JansenWavelet, {"wavelet": "morl"}),

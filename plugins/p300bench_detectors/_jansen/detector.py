@@ -20,8 +20,15 @@ _MAX_EFOLDS = 50.0  # over a whole trial; far beyond it the sums of squares over
 
 
 def threshold(delta: Floats, times_s: Floats, percentile: float) -> float:
-    """A percentile of all pre-stimulus values of `delta`, which is (trials, samples)."""
-    return float(np.percentile(delta[:, times_s < -_ROUNDING_S], percentile))
+    """A percentile of the non-targets' `delta`, (trials, samples), before the stimulus.
+
+    Where the trials have no such part, all their samples serve: non-targets hold no P300 either.
+    """
+    before = times_s < -_ROUNDING_S
+    if before.any():
+        return float(np.percentile(delta[:, before], percentile))
+    note("no signal before the stimulus: the threshold is from whole training non-targets")
+    return float(np.percentile(delta, percentile))
 
 
 def peak(delta: Floats, times_s: Floats, window_s: tuple[float, float]) -> tuple[Floats, Ints]:
@@ -71,7 +78,7 @@ class Jansen(ABC):
         if self.baseline_s is not None:
             require_pairs(self, "baseline_s")
         require(self, "percentile", self.percentile <= 100, "100 at most")
-        require(self, "window_s", self.window_s[0] < 0, "a span that starts before the stimulus")
+        require(self, "window_s", self.window_s[0] <= 0, "a span that starts at 0 or earlier")
         inside = self.peak_window_s[0] >= 0 and self.peak_window_s[1] <= self.window_s[1]
         require(self, "peak_window_s", inside, f"between 0 and {self.window_s[1]:g} s")
 
@@ -93,8 +100,6 @@ class Jansen(ABC):
         """The delta activity of `x`, which is (trials, samples)."""
 
     def fit(self, trials: Trials) -> None:
-        if trials.start_s >= -_ROUNDING_S:
-            raise Skip("needs the signal before the stimulus for its threshold; the data have none")
         with stage("channel"):
             self.row = pick_channel(trials, self.channel, window_s=self.peak_window_s)
         with stage("rejection"):
