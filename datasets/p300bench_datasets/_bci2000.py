@@ -26,6 +26,7 @@ class Bci2000:
     Attributes:
         data: (channels, samples) in microvolts. A float32 file may hold NaN.
         grid: The speller's numbers of rows and columns; None for other tasks.
+        symbols: What its cells show, row by row, if the header says.
         states: Each state's first bit and length in `state_vectors`, which is (samples, bytes).
     """
 
@@ -34,6 +35,7 @@ class Bci2000:
     rate_hz: float
     channels: tuple[str, ...]
     grid: tuple[int, int] | None
+    symbols: tuple[str, ...] | None
     states: Mapping[str, tuple[int, int]]
     state_vectors: NDArray[np.uint8]
     warnings: tuple[str, ...]
@@ -70,17 +72,15 @@ class Bci2000:
                 "as in free spelling. Use a run in copy mode, or name the target's StimulusCode."
             )
         stimuli = Stimuli(onsets / self.rate_hz, attended)
-        if self.grid is None:
-            return oddball(stimuli, target=True)
-        code = self.state("StimulusCode")[onsets]
-        by_rows = code.max() <= sum(self.grid)  # a checkerboard speller flashes other groups
-        return speller(
+        events = speller(
             stimuli,
             target=True,
-            code=code if by_rows else None,
+            code=self.state("StimulusCode")[onsets],
             character=self._characters(onsets),
-            grid=self.grid,
+            grid=self.grid or (0, 0),  # without a matrix, no code is a row or a column
+            symbols=self.symbols,
         )
+        return events if self.grid or events.lit is not None else oddball(stimuli, target=True)
 
     def _characters(self, onsets: NDArray[np.intp]) -> NDArray[np.int64] | None:
         """`PhaseInSequence` is 2 while a character's flashes last."""
@@ -112,6 +112,7 @@ def read_bci2000(path: Path) -> Bci2000:
         header.rate_hz,
         header.channels,
         header.grid,
+        header.symbols,
         header.states,
         samples["states"].copy(),
         (*header.warnings, *warnings),

@@ -1,9 +1,10 @@
-"""The text header of a BCI2000 file. Of its parameters, only those of the signal are kept."""
+"""The text header of a BCI2000 file. Of its parameters, only signal and layout are kept."""
 
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -33,6 +34,7 @@ class Header:
     offsets: tuple[float, ...]
     gains_uv: tuple[float, ...]
     grid: tuple[int, int] | None
+    symbols: tuple[str, ...] | None
     warnings: tuple[str, ...]
 
 
@@ -63,7 +65,8 @@ def read_header(path: Path) -> Header:
         channels=channels,
         offsets=_for_each_channel(parameters, "SourceChOffset", _PLAIN, n_channels),
         gains_uv=_for_each_channel(parameters, "SourceChGain", _MICROVOLTS, n_channels),
-        grid=_grid(parameters),
+        grid=(grid := _grid(parameters)),
+        symbols=_symbols(parameters, grid),
         warnings=warnings,
     )
 
@@ -82,14 +85,31 @@ class _Parameters:
         _, kind, _, first, *rest = self._lines[f"{name}="]
         if not kind.endswith("list"):
             return [_decoded(first)]
-        if closing := {"{": "}", "[": "]"}.get(first):  # labels stand in for the count
-            count = rest.index(closing) if closing in rest else len(rest)
-            rest = rest[count + 1 :]
-        else:
-            count = _whole(f"the length of {name}", first, 0)
+        count, rest = _length(name, [first, *rest])
         if len(rest) < count:
             raise InputError(f"{name} announces {count} values and has {len(rest)}")
         return [_decoded(word) for word in rest[:count]]
+
+    def first_column(self, name: str) -> list[str]:
+        """Of a matrix. Empty if it is missing, damaged, or made of further matrices."""
+        try:
+            n_rows, rest = _length(name, self._lines.get(f"{name}=", [])[3:])
+            n_columns, rest = _length(name, rest)
+        except InputError:
+            return []
+        cells = rest[: n_rows * n_columns]
+        if not 0 < len(cells) == n_rows * n_columns or ("{", "matrix") in pairwise(cells):
+            return []
+        return [_decoded(word) for word in cells[::n_columns]]
+
+
+def _length(name: str, words: list[str]) -> tuple[int, list[str]]:
+    """The length that the first words announce, and the words after them."""
+    first, *rest = words or [""]
+    if closing := {"{": "}", "[": "]"}.get(first):  # labels stand in for the count
+        count = rest.index(closing) if closing in rest else len(rest)
+        return count, rest[count + 1 :]
+    return _whole(f"the length of {name}", first, 0), rest
 
 
 def _text(content: bytes) -> str:
@@ -185,3 +205,11 @@ def _grid(parameters: _Parameters) -> tuple[int, int] | None:
     if not (rows and columns):
         return None
     return _whole("NumMatrixRows", rows[0]), _whole("NumMatrixColumns", columns[0])
+
+
+def _symbols(parameters: _Parameters, grid: tuple[int, int] | None) -> tuple[str, ...] | None:
+    """What each cell displays. One that shows only a picture goes by its number."""
+    shown = parameters.first_column("TargetDefinitions")
+    if grid is None or len(shown) != math.prod(grid):
+        return None
+    return tuple(text or str(number) for number, text in enumerate(shown, 1))

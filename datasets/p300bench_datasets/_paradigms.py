@@ -16,6 +16,7 @@ from p300bench import Events, InputError
 
 MATRIX = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
 MAX_MARK_S = 10.0
+MAX_SYMBOLS = 1000
 PAUSE_INTERVALS = 3.0
 
 
@@ -76,12 +77,16 @@ def speller(
     text: str | None = None,
     matrix: Sequence[str] = MATRIX,
     grid: tuple[int, int] | None = None,
+    symbols: Sequence[str] | None = None,
 ) -> Events:
-    """Flashes of rows and columns, labelled by `target` or else by the spelled `text`.
+    """A speller's flashes, labelled by `target` or else by the spelled `text`.
 
     `code` (rows 1, 2, ..., then columns) and `character` have a value for each stimulus. With only
     a text, the markers are the codes; with a text and a target, the two must agree. Without
-    `character`, a pause or a new run begins the next one. `grid` stands in for `matrix`'s shape.
+    `character`, a pause or a new run begins the next one.
+
+    Without a text, the codes may also show that each flash lit one symbol. `grid` and `symbols`
+    are then the recording's own account of its layout; codes that do not fit it are dropped.
     """
     if target is not None:
         rows = scored(stimuli, target, nontarget)
@@ -96,9 +101,17 @@ def speller(
         given = _column("character", character, len(stimuli))[rows]
         events = replace(events, character=np.cumsum(np.r_[False, given[1:] != given[:-1]]))
     if code is not None:
-        grid = _grid(matrix) if text is not None or grid is None else grid
-        codes = _codes(_column("code", code, len(stimuli))[rows], grid)
-        events = replace(events, code=codes, grid=grid)
+        code = _column("code", code, len(stimuli))[rows]
+        if text is None and _flashed_singly(events, code):
+            n_symbols = int(code.max())
+            named = symbols if symbols is not None and len(symbols) == n_symbols else None
+            return one_at_a_time(events, code, named or [str(n + 1) for n in range(n_symbols)])
+        if text is not None or grid is None:
+            grid = _grid(matrix)
+        elif code.max() > sum(grid):  # a checkerboard speller flashes other groups
+            return events
+        names = tuple(symbols or ()) if text is None else tuple("".join(matrix))
+        events = replace(events, code=_codes(code, grid), grid=grid, symbols=names or None)
     if text is None:
         return events
     labels = _spelled(events, text, matrix)
@@ -108,6 +121,22 @@ def speller(
             "Check the text, the matrix, and that the rows' codes come before the columns'."
         )
     return replace(events, labels=labels)
+
+
+def one_at_a_time(events: Events, code: ArrayLike, symbols: Sequence[str]) -> Events:
+    """Add a layout in which the code 1 lights the first symbol alone, 2 the second, and so on."""
+    codes, known = _column("code", code, len(events)), np.arange(1, len(symbols) + 1)
+    if wrong := np.setdiff1d(codes, known).tolist():
+        raise InputError(
+            f"{len(known)} symbols have the codes 1 to {len(known)}; found {wrong[:5]}"
+        )
+    return replace(events, code=codes, lit=codes[:, None] == known, symbols=tuple(symbols))
+
+
+def rows_first(code: ArrayLike) -> NDArray[np.int64]:
+    """Renumber the codes of a 6x6 matrix whose columns are 1 to 6."""
+    codes = np.asarray(code, np.int64)
+    return np.where(codes <= 6, codes + 6, codes - 6)
 
 
 def led(stimuli: Stimuli, *, target: Any, nontarget: Any = None, distractor: Any = None) -> Events:
@@ -179,6 +208,21 @@ def codes_of(text: str, matrix: Sequence[str] = MATRIX) -> NDArray[np.int64]:
         raise InputError(f"the text holds {missing}, which the matrix {' '.join(matrix)} lacks")
     row, column = np.divmod(np.array([symbols.index(symbol) for symbol in text], int), n_columns)
     return np.column_stack([row + 1, n_rows + column + 1])
+
+
+def _flashed_singly(events: Events, code: NDArray[Any]) -> bool:
+    """The codes 1, 2, ... are about equally common, and one of them is a character's target.
+
+    Rows and columns give a character two target codes, and an oddball's target is a rare code.
+    """
+    seen, counts = np.unique(code, return_counts=True)
+    if events.character is None or not events.labels.any() or not 1 < len(seen) <= MAX_SYMBOLS:
+        return False
+    if seen.tolist() != list(range(1, len(seen) + 1)) or counts.max() > 2 * counts.min():
+        return False
+    wanted = np.zeros(events.character.max() + 1)
+    wanted[events.character[events.labels]] = code[events.labels]
+    return np.array_equal(code == wanted[events.character], events.labels)
 
 
 def _spelled(events: Events, text: str, matrix: Sequence[str]) -> NDArray[np.bool_]:

@@ -4,13 +4,26 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from p300bench import Dataset, hookimpl
-from p300bench_datasets._real import akimpech, bci2000_sample, gtec, guess_the_number, led, muse
+from p300bench_datasets._real import (
+    akimpech,
+    bci2000_sample,
+    gtec,
+    guess_the_number,
+    guger,
+    led,
+    muse,
+    robot_panel,
+    wadsworth,
+)
 from p300bench_datasets._simulated import DATASETS as SIMULATED
 
 REAL = (
     akimpech.DATASET,
     gtec.DATASET,
     bci2000_sample.DATASET,
+    guger.DATASET,
+    wadsworth.DATASET,
+    robot_panel.DATASET,
     guess_the_number.DATASET,
     *led.DATASETS,
     *muse.DATASETS,

@@ -6,6 +6,7 @@ import traceback
 import numpy as np
 import pytest
 
+import p300bench
 from bci2000_writer import SUBJECT_NAME, stimulus_states, write_bci2000
 from p300bench import InputError
 from p300bench_datasets._bci2000 import is_bci2000, read_bci2000
@@ -99,6 +100,43 @@ def test_groups_that_are_not_rows_and_columns_give_no_codes(write):
     events = read_bci2000(write(grid=(2, 2))).events()
     assert events.code is None
     np.testing.assert_array_equal(events.labels, LABELS)
+
+
+CELLS = "A a 1 %20 b 1 % c 1 D d 1 E e 1 %25 f 1"
+
+
+@pytest.mark.parametrize(
+    ("definitions", "symbols"),
+    [
+        (f"6 3 {CELLS}", ("A", " ", "3", "D", "E", "%")),
+        (f"6 {{ Display Enter Size }} {CELLS}", ("A", " ", "3", "D", "E", "%")),
+        (f"6 1 {{ matrix 6 3 {CELLS} }}", None),
+        (f"5 3 {CELLS}", None),
+        (f"6 9 {CELLS}", None),
+        (f"6 0 {CELLS}", None),
+        ("6 many", None),
+    ],
+    ids=["counts", "labels", "menus", "too few", "cut short", "no column", "damaged"],
+)
+def test_a_spellers_symbols_come_from_its_header(write, definitions, symbols):
+    path = write(grid=(2, 3), parameters={"matrix TargetDefinitions": definitions})
+    assert read_bci2000(path).events().symbols == symbols
+
+
+@pytest.mark.parametrize("grid", [(2, 3), None], ids=["matrix", "StimulusPresentation"])
+def test_symbols_that_flash_singly(write, grid):
+    codes, onsets = np.tile([6, 2, 3, 1, 5, 4], 2), np.r_[10:70:10, 200:260:10]
+    path = write(stimulus_states(400, onsets, codes, codes == np.repeat([2, 5], 6)), grid=grid)
+    ((_, recording),) = p300bench.load(path, paradigm="speller")
+    for events in (read_bci2000(path).events(), recording.events):
+        np.testing.assert_array_equal(events.flashes(), np.eye(6)[codes - 1])
+        assert (events.grid, events.character.tolist()) == (None, [0] * 6 + [1] * 6)
+
+
+def test_an_oddballs_rare_stimulus_is_no_selection(write):
+    codes = np.array([1, 1, 2, 1, 1] * 2)
+    events = read_bci2000(write(stimulus_states(400, ONSETS, codes, codes == 2))).events()
+    assert (events.flashes(), events.character) == (None, None)
 
 
 def test_stimulus_presentation_with_a_stimulus_repeated_without_a_gap(write):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from p300bench import InputError
+from p300bench import Events, InputError
 from p300bench_datasets import _paradigms as paradigms
 from p300bench_datasets._paradigms import Stimuli
 
@@ -69,6 +69,19 @@ def test_a_text_is_checked_against_the_markers():
         paradigms.speller(stimuli, text="BD", **given)
 
 
+def test_a_text_names_the_symbols():
+    events = paradigms.speller(FLASHES, text="BF", matrix=WIDE)
+    assert np.array(events.symbols)[events.flashes()[2]].tolist() == ["B", "E"]
+
+
+@pytest.mark.parametrize(("symbols", "names"), [(None, "123"), ("XYZ", "XYZ"), ("WXYZ", "123")])
+def test_one_target_code_a_character_means_that_symbols_flash_singly(symbols, names):
+    stimuli = Stimuli([0, 1, 2, 10, 11, 12], [0, 1, 0, 0, 0, 1])
+    events = paradigms.speller(stimuli, target=1, code=[3, 1, 2, 2, 1, 3], symbols=symbols)
+    assert np.argwhere(events.flashes())[:, 1].tolist() == [2, 0, 1, 1, 0, 2]
+    assert (events.grid, events.symbols) == (None, tuple(names))
+
+
 def test_distractors_are_not_scored():
     assert paradigms.led(MIXED, target=2, distractor=1).onset_s.tolist() == [0, 1, 2, 3, 5]
     named = paradigms.led(MIXED, target=2, nontarget=4, distractor=1)
@@ -114,6 +127,7 @@ def test_given_conditions_win_and_a_rare_target_is_not_rounded_to_zero():
         ("speller", FLASHES, {"text": "AB", "matrix": "ABCDEF"}, "list of rows"),
         ("speller", FLASHES, {"target": 1, "code": [1, 2]}, "one code for each of 8"),
         ("speller", Stimuli(None, [1, 2]), {"text": "A"}, "onset or character"),
+        ("one_at_a_time", Events([1, 0]), {"code": [1, 3], "symbols": "AB"}, r"2; found \[3\]"),
         ("led", MIXED, {"target": 2}, "non-target's or the distractor's"),
         ("led", MIXED, {"target": 2, "distractor": 2}, "both target and distractor"),
         ("isi_pr", MIXED, {"target": 2, "isi_s": 1000}, "in seconds"),

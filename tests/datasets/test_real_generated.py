@@ -22,6 +22,9 @@ SUBJECTS_AND_SESSIONS = {
     "akimpech": (25, 39),
     "gtec-speller": (5, 5),
     "bci2000-sample": (1, 1),
+    "guger-speller": (10, 10),
+    "wadsworth-sample": (1, 3),
+    "robot-panel": (8, 11),
     "guess-the-number": (255, 255),
     "led-epochs": (1, 2),
     "led-104": (1, 1),
@@ -43,6 +46,7 @@ def test_sessions_are_listed_without_data_and_pinned(name, tmp_path, monkeypatch
     assert files == set(downloads(name))
     for file in files:
         owner, repository, path = file.path.split("/", 2)
+        path = path.replace(" ", "%20")
         url = rf"https://raw\.githubusercontent\.com/{owner}/{repository}/[0-9a-f]{{40}}/{path}"
         assert re.fullmatch(url, file.url)
         assert re.fullmatch("[0-9a-f]{40}", file.git_sha1)
@@ -117,7 +121,7 @@ def test_akimpech_labels_follow_from_the_text(tmp_path):
     events = akimpech.load(*akimpech_files(tmp_path, ["RRRR01_1", "RRRR03_1"]), text="B9").events
     targets = [set(events.code[events.labels & (events.character == n)]) for n in (0, 1)]
     assert targets == [{1, 8}, {6, 11}]
-    assert (events.grid, set(events.run)) == ((6, 6), {0, 2})
+    assert (events.grid, set(events.run), events.symbols[7]) == ((6, 6), {0, 1}, "H")
 
 
 def test_gtec_characters_are_parted_by_pauses(tmp_path):
@@ -188,6 +192,13 @@ def test_a_childs_digit_is_the_first_number_after_the_name(tmp_path, before):
     assert recording.events.labels.tolist() == [1, 0, 0, 1, 0]
     assert recording.channels == ("Fz", "Cz", "Pz")
     np.testing.assert_allclose(recording.data, 30_000)
+
+
+def test_a_childs_digits_are_one_selection_among_nine(tmp_path):
+    events = child(tmp_path).events
+    lit = [np.array(events.symbols)[row].tolist() for row in events.flashes()]
+    assert lit == [["7"], ["1"], ["9"], ["7"], ["2"]]
+    assert (events.character.tolist(), len(events.symbols), events.grid) == ([0] * 5, 9, None)
 
 
 def test_a_child_without_a_line_is_left_out(tmp_path):

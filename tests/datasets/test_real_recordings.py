@@ -8,10 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import p300bench
 from p300bench import Skip
+from p300bench._evaluate import protocols
 from p300bench_datasets._bci2000 import read_bci2000
 from p300bench_datasets._real import akimpech, guess_the_number, led
 
@@ -22,6 +24,11 @@ AKIMPECH = "ACS ASG ASR DCM DLP ELC FSZ ICE IZH JCR JLP JMR JST LAC LGP PGA XCL"
 COUNTS = {
     "gtec-speller": {"S1/1": (150, 1050), "S3/1": (150, 1050), "S4/1": (150, 1050)},
     "bci2000-sample": {"1/1": (240, 1200)},
+    "guger-speller": dict.fromkeys(["s6/1", "s7/1", "s8/1"], (300, 1500)),
+    "wadsworth-sample": dict.fromkeys(["A/10", "A/11", "A/12"], (180, 900)),
+    "robot-panel": dict.fromkeys(
+        ["A/2", "A/3-1", "A/3-2", "B/2", "B/3", "C/2", "D/2", "E/2"], (140, 840)
+    ),
     "guess-the-number": {
         "blastnice_20141023_21/1": (5, 53),
         "blatnice20141023_10/1": (8, 76),
@@ -85,9 +92,9 @@ def test_trial_counts(name):
 def test_akimpech_session_1_spells_its_three_words_in_order(subject):
     events = speller(subject, "1").events
     assert counts(events) == ((240, 1200) if subject == "DLP" else (480, 2400))
-    text = np.array(list(spelled(events, events.labels)))
-    words = ["".join(text[events.run[::180] == run]) for run in range(3)]
-    assert words == (["C", "NO", "SUSHI"] if subject == "DLP" else ["CALOR", "CARINO", "SUSHI"])
+    text = "CNOSUSHI" if subject == "DLP" else "CALORCARINOSUSHI"
+    assert spelled(events, events.labels) == text
+    assert events.symbols == tuple(MATRIX)
 
 
 def test_akimpech_neighbours_overlap_as_their_onsets_say():
@@ -125,10 +132,45 @@ def test_bci2000_runs_spell_their_texts():
     assert recording.rate_hz == 256
     text = spelled(recording.events, recording.events.labels)
     assert text.replace("_", "?") == "T3OF6MK?"  # this matrix ends in "?"
+    assert "".join(recording.events.symbols) == MATRIX.replace("_", "?")
     (session,) = p300bench.open_dataset("bci2000-sample").sessions()
     for run in map(read_bci2000, local(session)):
         assert (counts(run.events()), run.warnings) == ((120, 600), ())
         assert np.bincount(run.events().character).tolist() == [180] * 4
+
+
+def test_guger_spells_words_once_its_rows_come_first():
+    recording = one("guger-speller", "s7")
+    assert spelled(recording.events, recording.events.labels) == "LUKASWATER"
+    assert np.abs(recording.data).max() < 500  # no transient is left
+    assert recording.notes == ()
+
+
+def test_a_classifier_trained_on_wadsworth_session_11_spells_session_12():
+    train, test = (one("wadsworth-sample", "A", session) for session in ("11", "12"))
+    recipe = p300bench.Recipe(channels=("Fz", "Cz", "Pz", "PO7", "Oz", "PO8"))
+    x_train, x_test = (p300bench.prepare(r, recipe).data.reshape(1080, -1) for r in (train, test))
+    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+    lda.fit(x_train, train.events.labels)
+    assert spelled(test.events, lda.decision_function(x_test)) == "HAMPIE"
+    assert spelled(test.events, test.events.labels) == "HAMPIE"
+
+
+def test_the_robots_targets_light_the_buttons_that_its_files_name():
+    for session, recording in p300bench.load("robot-panel", subjects="A,E"):
+        named = [loadmat(path, squeeze_me=True)["TargetChar"] for path in local(session)]
+        events = recording.events
+        lit = np.array(events.symbols)[events.flashes()[events.labels].argmax(axis=1)]
+        assert lit.tolist() == [n for n in np.repeat(np.concatenate(named), 10) if n != "Idle"]
+        assert recording.data.any(axis=0).all()
+
+
+def test_the_childrens_single_selection_leaves_their_folds_alone():
+    events = one("guess-the-number", "blatnice20141023_24").events
+    plain = p300bench.Events(events.labels, events.onset_s, run=events.run)
+    for split in (protocols.within_session, protocols.calibration):
+        with_selection, without = ([f.test.tolist() for f in split(e, 0)] for e in (events, plain))
+        assert with_selection == without
 
 
 def test_241_of_the_255_children_have_a_label():

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from p300bench import Dataset, Download, Recording, Session
-from p300bench_datasets._paradigms import Stimuli, speller
+from p300bench_datasets._paradigms import MATRIX, Stimuli, speller
 from p300bench_datasets._real.manifest import downloads
 
 CHANNELS = ("Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
@@ -60,23 +60,17 @@ def load(*paths: Path, text: str | None = None) -> Recording:
     files = [loadmat(path, variable_names=("x", "y", "code")) for path in paths]
     x, y, code = (np.concatenate([file[name] for file in files]) for name in ("x", "y", "code"))
     character = np.repeat(np.arange(len(files)), [len(file["x"]) for file in files])
-    run = np.array([_run(path.stem) for path in paths])[character]
     onset_s = FLASH_INTERVAL_S * np.arange(len(x)) + PAUSE_S * character
     events = speller(
-        Stimuli(onset_s, y.ravel(), run),
+        Stimuli(onset_s, y.ravel(), run=character),  # the time between files is not recorded
         target=None if text else 1,
         text=text,
         code=code.ravel(),
         character=character,
+        symbols="".join(MATRIX),
     )
     epochs = x.reshape(len(x), len(CHANNELS), -1)
     return Recording(epochs, RATE_HZ, CHANNELS, events, filtered=True, microvolts=False)
-
-
-def _run(name: str) -> int:
-    """A run is a word. Session 1 spells CALOR, CARINO and SUSHI; session 3's names say R01..."""
-    _, training, number = name.partition("_char")
-    return (int(number) > 5) + (int(number) > 11) if training else int(name[4:6]) - 1
 
 
 DATASET = Dataset(

@@ -24,7 +24,7 @@ def load(*paths: Path) -> Recording:
         first.rate_hz,
     )
     code = np.concatenate([np.asarray(table.code) for table in tables])
-    events = speller(joined.stimuli, target=True, code=code, grid=first.grid)
+    events = speller(joined.stimuli, target=True, code=code, grid=first.grid, symbols=first.symbols)
     return Recording(joined.data, first.rate_hz, first.channels, events, breaks=joined.breaks)
 
 

@@ -6,8 +6,8 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from p300bench import Dataset, Recording, Session, Skip
-from p300bench_datasets._paradigms import oddball
+from p300bench import Dataset, Events, Recording, Session, Skip
+from p300bench_datasets._paradigms import Stimuli, oddball, one_at_a_time, scored
 from p300bench_datasets._real.brainvision import SUFFIXES, read_brainvision
 from p300bench_datasets._real.manifest import downloads
 
@@ -30,7 +30,7 @@ def sessions() -> list[Session]:
 
 def load(header: Path, _markers: Path, signal: Path, info: Path) -> Recording:
     digit = digit_in_mind(signal.name, info)
-    recording = read_brainvision(header, partial(oddball, target=digit, nontarget=DIGITS - {digit}))
+    recording = read_brainvision(header, partial(_selection, digit))
     return _until_failure(_until_last_trial(recording))
 
 
@@ -41,6 +41,14 @@ def digit_in_mind(name: str, info: Path) -> int:
         if len(words) > 1 and words[0].casefold() == name.casefold():
             return int(words[1])
     raise Skip(f"the digit in mind is unknown: {info.parent.name}/{info.name} has no line for it")
+
+
+def _selection(digit: int, stimuli: Stimuli) -> Events:
+    """The whole recording selects one digit, as a speller's flashes select one character."""
+    events = oddball(stimuli, target=digit, nontarget=DIGITS - {digit})
+    shown = np.asarray(stimuli.markers)[scored(stimuli, digit, DIGITS - {digit})]
+    events = replace(events, character=np.zeros(len(events), np.int64))
+    return one_at_a_time(events, shown, [str(number) for number in sorted(DIGITS)])
 
 
 def _until_last_trial(recording: Recording) -> Recording:
@@ -78,4 +86,7 @@ DATASET = Dataset(
     summary="Visual oddball with digits, 241 labelled recordings of children, Fz Cz Pz at 1 kHz",
     paradigm="oddball",
     citation="Mouček et al. 2017, Scientific Data 4:160121",
+    licence="no licence stated; probably CC BY-NC 4.0, which another copy of one recording carries",
+    caveat="The children with short recordings, such as the 11 on which the adapter was verified, "
+    "are among the easiest.",
 )

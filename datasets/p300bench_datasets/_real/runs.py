@@ -1,4 +1,4 @@
-"""Join the runs of a session, each recorded into a file of its own."""
+"""Find the flashes of separately recorded runs, and join the runs into a session."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +16,11 @@ class Joined:
     data: NDArray[np.floating]
     stimuli: Stimuli
     breaks: tuple[int, ...]
+
+
+def onsets_of(state: NDArray[np.number]) -> NDArray[np.intp]:
+    """The samples at which a state takes a new value other than 0."""
+    return np.flatnonzero((np.diff(state, prepend=0) != 0) & (state != 0))
 
 
 def join(runs: Sequence[tuple[NDArray[np.floating], Stimuli]], rate_hz: float) -> Joined:
