@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from sklearn.metrics import roc_curve
 
-from p300bench import Detections, Events, Scored
+from p300bench import Detections, Events, InputError, Scored
 from p300bench._evaluate import curves
 from p300bench._evaluate.speller import bits, spelling
 
@@ -41,13 +41,13 @@ def test_conditions_are_scored_apart_and_a_jitter_is_not():
     assert curves.auc_by_condition(one) == {"isi_s": {0.5: 0, 2.0: 1}, "hand": {"left": 0.5}}
 
 
-def speller(scores):
+def speller(scores, **more):
     """A 2 × 2 grid flashed every 0.25 s, whose wanted cell is always codes 1 and 3."""
     character = np.repeat(np.arange(len(scores)), [len(one) for one in scores])
     code = np.concatenate([np.arange(len(one)) % 4 + 1 for one in scores])
     onset_s = np.arange(len(code)) * 0.25 + character * 5
     columns = {"onset_s": onset_s, "character": character + 7, "code": code, "grid": (2, 2)}
-    return scored(code % 2 == 1, np.concatenate(scores), **columns)
+    return scored(code % 2 == 1, np.concatenate(scores), **columns, **more)
 
 
 def test_spelling_on_a_worked_example():
@@ -56,7 +56,42 @@ def test_spelling_on_a_worked_example():
     found = spelling(speller([right_at_once, right_once_summed]))
     assert found.characters_right.tolist() == [0.5, 1]
     half_right_bits = 2 + 0.5 * np.log2(0.5) + 0.5 * np.log2(0.5 / 3)
-    assert found.bits_per_minute == pytest.approx([half_right_bits * 60, 2 * 30])
+    assert found.recorded_pause_s == 5
+    assert found.bits_per_minute == pytest.approx([half_right_bits * 60 / 6, 2 * 60 / 7])
+
+
+def test_the_time_between_two_runs_is_no_pause():
+    found = spelling(speller([[1, 0, 1, 0]] * 2, run=np.repeat([0, 1], 4)))
+    assert found.recorded_pause_s is None
+    assert found.bits_per_minute == pytest.approx([2 * 60 / (1 + 4)])
+
+
+@pytest.mark.parametrize("coded", [True, False])
+def test_buttons_that_flash_alone_and_in_random_order(coded):
+    button = np.array([0, 1, 1, 2, 0, 2, 1])
+    score = [0, 1, 0, 0.5, 0, 3, 9]  # the second wins the first repetition, and the third both
+    columns = {"lit": np.eye(3)[button], "code": button + 1 if coded else None}
+    found = spelling(scored(button == 2, score, onset_s=range(7), character=[0] * 7, **columns))
+    assert found.characters_right.tolist() == [0, 1]
+    assert found.bits_per_minute == pytest.approx([0, np.log2(3) * 60 / (6 + 4)])
+
+
+def test_a_grid_lights_its_rows_and_columns():
+    events = Events([True, False], code=[2, 5], grid=(2, 3), symbols="ABCDEF")
+    assert ["".join(np.compress(lit, events.symbols)) for lit in events.flashes()] == ["DEF", "CF"]
+
+
+@pytest.mark.parametrize(
+    ("layout", "cause"),
+    [
+        ({"lit": [1, 0]}, "a row for each trial"),
+        ({"lit": np.eye(3)}, r"expected \(2, 3\)"),
+        ({"lit": np.eye(2), "symbols": "ABC"}, "names 3 of 2"),
+    ],
+)
+def test_a_layout_that_does_not_fit_is_refused(layout, cause):
+    with pytest.raises(InputError, match=cause):
+        Events([True, False], **layout)
 
 
 def test_equal_scores_spell_at_chance():

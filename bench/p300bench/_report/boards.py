@@ -2,56 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from p300bench._evaluate.statistics import ALPHA, Estimate, estimates, group_means, holm
-from p300bench._model.arrays import Floats, Ints
+from p300bench._evaluate.paired import Pair, subjects_needed
+from p300bench._plugins.registry import installed
 from p300bench._report.collection import Collection
+from p300bench._report.grid import Grid
 from p300bench._report.summary import RATES, TIMES, Summary
 
-
-class Grid:
-    """Jobs as sessions × detectors, and the way to average them: sessions, subjects, datasets."""
-
-    def __init__(self, jobs: Sequence[Summary]) -> None:
-        sessions = sorted({job.name[:3] for job in jobs})
-        self.jobs = jobs
-        self.detectors = list(dict.fromkeys(job.name.detector for job in jobs))
-        self.subjects = list(dict.fromkeys(session[:2] for session in sessions))
-        self._subject = _numbered([session[:2] for session in sessions])
-        self._dataset = _numbered([subject[0] for subject in self.subjects])
-        row = {session: index for index, session in enumerate(sessions)}
-        self._rows = [row[job.name[:3]] for job in jobs]
-        self._columns = _numbered([job.name.detector for job in jobs])
-
-    def values(self, of: Callable[[Summary], Any]) -> Floats:
-        """(sessions, detectors, ...), NaN where no job was run."""
-        found = np.array([of(job) for job in self.jobs], dtype=float)
-        values = np.full((len(self._subject), len(self.detectors), *found.shape[1:]), np.nan)
-        values[self._rows, self._columns] = found
-        return values
-
-    def by_subject(self, values: Floats) -> Floats:
-        return group_means(values, self._subject)
-
-    def mean(self, values: Floats) -> Floats:
-        by_dataset = group_means(self.by_subject(values), self._dataset)
-        return group_means(by_dataset, np.zeros(len(by_dataset), dtype=int))[0]
-
-    def estimates(self, values: Floats) -> list[Estimate]:
-        return estimates(self.by_subject(values), self._dataset)
-
-
-class Pair(NamedTuple):
-    """The better placed detector's AUC less the other's, on the sessions that both finished."""
-
-    difference: Estimate
-    p_holm: float
+Pairs = dict[tuple[str, str], Pair]
 
 
 @dataclass(frozen=True)
@@ -59,13 +22,16 @@ class Standing:
     """One detector on one board.
 
     Attributes:
-        rank: Shared by tied detectors. None for one that finished nothing.
-        best_trade_off: It finished as much as any, and no such detector is better and cheaper.
+        rank: Shared by tied detectors. None if it is not complete, or the subjects are too few.
+        complete: It finished every session that any detector finished.
+        best_trade_off: It is complete and does not guess, and no other such detector is both as
+            good and cheaper.
     """
 
     detector: str
     rank: int | None
     tied: bool
+    complete: bool
     means: dict[str, float]
     interval: tuple[float, float]
     n_subjects: int
@@ -79,8 +45,10 @@ class Board:
 
     Attributes:
         apart: Why it is in no overall rank, if so.
-        n_sessions: Those that at least one detector finished.
-        pairs: By the two detectors' names, the better placed first.
+        n_sessions: Those that at least one detector finished; `n_subjects` likewise.
+        subjects_needed: With fewer, no pair could differ significantly.
+        standings: The complete detectors by AUC, and then the rest.
+        pairs: By the two detectors' names, in the order of the standings.
     """
 
     datasets: tuple[str, ...]
@@ -89,8 +57,10 @@ class Board:
     apart: str
     grid: Grid
     n_sessions: int
+    n_subjects: int
+    subjects_needed: int
     standings: list[Standing]
-    pairs: dict[tuple[str, str], Pair]
+    pairs: Pairs
 
     @property
     def overall(self) -> bool:
@@ -98,7 +68,23 @@ class Board:
 
     @property
     def tested(self) -> bool:
-        return any(not math.isnan(pair.p_holm) for pair in self.pairs.values())
+        return self.n_subjects >= self.subjects_needed
+
+    @property
+    def leader(self) -> Standing:
+        return self.standings[0]
+
+    @property
+    def ranked(self) -> list[Standing]:
+        return [standing for standing in self.standings if standing.complete]
+
+    @property
+    def unranked(self) -> list[Standing]:
+        return [standing for standing in self.standings if not standing.complete]
+
+    def pair(self, first: str, second: str) -> Pair:
+        """The first less the second, whichever is placed higher."""
+        return self.pairs.get((first, second)) or self.pairs[second, first].reversed()
 
     @property
     def kind(self) -> str:
@@ -120,7 +106,7 @@ def boards_of(collection: Collection) -> list[Board]:
     for job in collection.jobs.values():
         groups[job.name.dataset, job.name.protocol].append(job)
     single = [
-        rank(jobs, collection.datasets[dataset]["simulated"], _apart(collection, dataset, protocol))
+        rank(jobs, collection, _apart(collection, dataset, protocol))
         for (dataset, protocol), jobs in groups.items()
         if not all(math.isnan(_auc(job)) for job in jobs)
     ]
@@ -129,8 +115,8 @@ def boards_of(collection: Collection) -> list[Board]:
         if not board.apart:
             pools[board.simulated, board.protocol].append(board)
     overall = [
-        rank([job for board in pool for job in board.grid.jobs], simulated)
-        for (simulated, _), pool in pools.items()
+        rank([job for board in pool for job in board.grid.jobs], collection)
+        for pool in pools.values()
         if len(pool) > 1
     ]
     return sorted(overall + single, key=lambda b: (b.simulated, bool(b.apart), -len(b.datasets)))
@@ -142,66 +128,73 @@ def headlines(boards: Sequence[Board]) -> list[Board]:
     return [b for b in boards if b in widest.values()] + [b for b in boards if b.apart]
 
 
-def rank(jobs: Sequence[Summary], simulated: bool, apart: str = "") -> Board:
-    """Order by the share of the work finished, then by AUC.
+def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Board:
+    """Rank the complete detectors by AUC.
 
-    Filling a gap with any AUC, even chance, would reward a detector that does worse than that.
-    This way a detector that leaves out one more session can only fall.
+    A mean over fewer sessions cannot be set beside theirs, and filling its gaps with any AUC, even
+    chance, would reward a detector that does worse than that. So the rest get no rank.
     """
     grid = Grid(jobs)
-    aucs = grid.values(_auc)
-    done = ~np.isnan(aucs)
-    coverage = grid.mean(done.astype(float)).round(12)
+    names, aucs = grid.detectors, grid.values(_auc)
+    n_done, possible = np.sum(~np.isnan(aucs), axis=0), ~np.isnan(aucs).all(axis=1)
+    complete = n_done == possible.sum()
     columns = (*RATES, *TIMES)
-    means = grid.mean(grid.values(lambda job: [job.values.get(c, math.nan) for c in columns]))
-    found, cost_s = grid.estimates(aucs), means[:, columns.index("total_s")]
-    auc = np.nan_to_num([estimate.mean for estimate in found]).round(12)
-    order = sorted(range(len(auc)), key=lambda d: (-coverage[d], -auc[d], grid.detectors[d]))
-    ranked = [d for d in order if coverage[d]]
-    pairs = _pairs(grid, aucs, ranked)
+    table = grid.mean(grid.values(lambda job: [job.values.get(c, math.nan) for c in columns]))
+    means = dict(zip(columns, table.T, strict=True)) | {"auc_dataset_mean": grid.dataset_mean(aucs)}
+    found, auc, cost_s = grid.estimates(aucs), means["auc"].round(12), means["total_s"]
+    order = sorted(range(len(names)), key=lambda d: (-n_done[d], -np.nan_to_num(auc[d]), names[d]))
+    scored = [d for d in order if n_done[d]]
+    keys = combinations([names[d] for d in scored], 2)
+    pairs = dict(zip(keys, grid.pairs(aucs, scored), strict=True))
 
-    ranks: dict[int, int] = {}
-    leader = ranked[0]
-    for place, d in enumerate(ranked, start=1):
-        alike = auc[d] == auc[leader] or pairs[leader, d].p_holm >= ALPHA
-        if coverage[d] < coverage[leader] or not alike:
-            leader = d
-        ranks[d] = ranks.get(leader, place)
-
-    full = coverage == coverage.max()
+    n_subjects = int(np.count_nonzero(grid.by_subject(possible.astype(float))))
+    needed = subjects_needed(len(pairs))
+    ranks = _ranks([names[d] for d in order if complete[d]], pairs) if n_subjects >= needed else {}
+    useful = complete & ~np.array([_guesses(collection, name) for name in names])
     standings = [
         Standing(
-            grid.detectors[d],
-            ranks.get(d),
-            list(ranks.values()).count(ranks.get(d, 0)) > 1,
-            dict(zip(columns, means[d].tolist(), strict=True)),
+            names[d],
+            ranks.get(names[d]),
+            list(ranks.values()).count(ranks.get(names[d], 0)) > 1,
+            bool(complete[d]),
+            {column: float(values[d]) for column, values in means.items()},
             tuple(np.clip(found[d].interval(), 0, 1).tolist()),
             found[d].n_subjects,
-            int(done[:, d].sum()),
-            bool(full[d] and not np.any(full & (auc >= auc[d]) & (cost_s < cost_s[d]))),
+            int(n_done[d]),
+            bool(useful[d] and not np.any(useful & (auc >= auc[d]) & (cost_s < cost_s[d]))),
         )
         for d in order
     ]
     return Board(
         tuple(dict.fromkeys(job.name.dataset for job in jobs)),
         jobs[0].name.protocol,
-        simulated,
+        collection.datasets[jobs[0].name.dataset]["simulated"],
         apart,
         grid,
-        int(done.any(axis=1).sum()),
+        int(possible.sum()),
+        n_subjects,
+        needed,
         standings,
-        {(grid.detectors[a], grid.detectors[b]): pair for (a, b), pair in pairs.items()},
+        pairs,
     )
 
 
-def _pairs(grid: Grid, aucs: Floats, ranked: list[int]) -> dict[tuple[int, int], Pair]:
-    differences = [
-        difference
-        for place, d in enumerate(ranked[:-1], start=1)
-        for difference in grid.estimates(aucs[:, [d]] - aucs[:, ranked[place:]])
-    ]
-    corrected = holm(np.array([difference.p_value() for difference in differences])).tolist()
-    return dict(zip(combinations(ranked, 2), map(Pair, differences, corrected), strict=True))
+def _ranks(names: Sequence[str], pairs: Pairs) -> dict[str, int]:
+    """Going down, a detector shares the rank above it unless one of that rank beats it."""
+    ranks: dict[str, int] = {}
+    tied: list[str] = []
+    for place, name in enumerate(names, start=1):
+        if any(pairs[above, name].parted for above in tied):
+            tied = []
+        ranks[name] = place - len(tied)
+        tied.append(name)
+    return ranks
+
+
+def _guesses(collection: Collection, detector: str) -> bool:
+    """The earliest runs do not record it."""
+    method = installed().all("detector").get(detector)
+    return bool(collection.detectors.get(detector, {}).get("guesses", method and method.guesses))
 
 
 def _apart(collection: Collection, dataset: str, protocol: str) -> str:
@@ -212,8 +205,3 @@ def _apart(collection: Collection, dataset: str, protocol: str) -> str:
 
 def _auc(job: Summary) -> float:
     return job.values.get("auc", math.nan)
-
-
-def _numbered(keys: Sequence[Any]) -> Ints:
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    return np.array([numbers[key] for key in keys])

@@ -8,7 +8,7 @@ from p300bench._model.results import JobName
 from p300bench._report.boards import Board
 from p300bench._report.collection import Collection
 from p300bench._report.formats import as_csv
-from p300bench._report.series import Curves
+from p300bench._report.series import Curves, pause_text
 from p300bench._report.summary import LEADING, RATES, TIMES, TRAILING
 
 _BOARD = ("scope", "dataset", "protocol", "simulated")
@@ -39,6 +39,7 @@ def stages_csv(collection: Collection) -> str:
 def leaderboard_csv(boards: Sequence[Board]) -> str:
     columns = [*_BOARD, "detector", "rank", "tied", *RATES, "auc_low", "auc_high", *TIMES]
     columns += ["best_trade_off", "n_subjects", "n_sessions", "n_sessions_possible"]
+    columns += ["auc_dataset_mean"]
     rows = (
         (
             *(*_named(board), s.detector, s.rank, s.tied),
@@ -46,6 +47,7 @@ def leaderboard_csv(boards: Sequence[Board]) -> str:
             *s.interval,
             *(s.means[column] for column in TIMES),
             *(s.best_trade_off, s.n_subjects, s.n_sessions, board.n_sessions),
+            s.means["auc_dataset_mean"],
         )
         for board in boards
         for s in board.standings
@@ -56,22 +58,23 @@ def leaderboard_csv(boards: Sequence[Board]) -> str:
 def pairs_csv(boards: Sequence[Board]) -> str:
     columns = [*_BOARD, "detector", "other", "n_subjects", "auc_difference", "low", "high"]
     rows = (
-        (*_named(board), *names, gap.n_subjects, gap.mean, *gap.interval(), p_holm)
+        (*_named(board), *names, gap.n_subjects, gap.mean, *gap.interval(), *test)
         for board in boards
-        for names, (gap, p_holm) in board.pairs.items()
+        for names, (gap, *test) in board.pairs.items()
     )
-    return as_csv([*columns, "p_holm"], rows)
+    return as_csv([*columns, "p_holm", "wins", "losses", "parted"], rows)
 
 
 def curves_csv(curves: Mapping[Board, Curves]) -> str:
     rows = (
-        (*_named(board), detector, name, x, round(y, 4))
+        (*_named(board), detector, name, x, round(y, 4), pause)
         for board, by_name in curves.items()
         for name, (xs, by_detector) in by_name.items()
+        for pause in [pause_text(board) if name == "bits_per_minute" else ""]
         for detector, ys in by_detector.items()
         for x, y in zip(xs, ys, strict=True)
     )
-    return as_csv([*_BOARD, "detector", "curve", "x", "y"], rows)
+    return as_csv([*_BOARD, "detector", "curve", "x", "y", "pause"], rows)
 
 
 def _named(board: Board) -> tuple[str, str, str, bool]:

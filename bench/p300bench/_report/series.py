@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from p300bench._evaluate.curves import FALSE_ALARM_RATES, MAX_LEVELS, N_COMBINED
+from p300bench._evaluate.speller import DEFAULT_PAUSE_S
 from p300bench._model.arrays import Floats
-from p300bench._report.boards import Board, Grid
+from p300bench._report.boards import Board
 from p300bench._report.collection import Collection
+from p300bench._report.grid import Grid
 from p300bench._report.summary import Summary, response_shape
 
 BY_CONDITION = "auc_by_"
@@ -31,6 +33,18 @@ def curves_of(board: Board) -> Curves:
         for name in dict.fromkeys(name for job in grid.jobs for name in job.conditions):
             found[BY_CONDITION + name] = _condition(grid, name)
     return {name: curve for name, curve in found.items() if curve[1]}
+
+
+def pause_text(board: Board) -> str:
+    """Which pause between characters the board's bits a minute count."""
+    pauses_s = {job.recorded_pause_s for job in board.grid.jobs if "bits_per_minute" in job.curves}
+    recorded_s = sorted(pause_s for pause_s in pauses_s if pause_s is not None)
+    usual = f"{DEFAULT_PAUSE_S:g} s"
+    if not recorded_s:
+        return f"an assumed pause of {usual} between characters, since none was recorded"
+    lengths = " to ".join(dict.fromkeys(f"{s:.1f}" for s in (recorded_s[0], recorded_s[-1])))
+    otherwise = f", or {usual} where none was recorded" * (None in pauses_s)
+    return f"the recorded pause of {lengths} s between characters{otherwise}"
 
 
 def _curve(grid: Grid, name: str, x: list[Any]) -> Curve:

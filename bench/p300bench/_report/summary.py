@@ -9,7 +9,7 @@ import numpy as np
 
 from p300bench._evaluate import curves
 from p300bench._evaluate.metrics import apply_metrics
-from p300bench._evaluate.speller import spelling
+from p300bench._evaluate.speller import Spelling, spelling
 from p300bench._model.arrays import Floats
 from p300bench._model.entries import Metric, Scored
 from p300bench._model.results import JobName, Record
@@ -32,8 +32,10 @@ class Summary:
     Attributes:
         values: Its columns of `results.csv`, but for its name.
         stages: Wall and CPU seconds by phase and stage, summed over the folds.
-        curves: `roc`, and either `combined` or `characters_right` and `bits_per_minute`.
+        curves: `roc`; for a speller `characters_right` and `bits_per_minute`; and `combined`
+            for all but row and column spellers.
         conditions: The AUC by condition and level.
+        recorded_pause_s: Between a speller's characters, if the recording shows it.
     """
 
     name: JobName
@@ -45,6 +47,7 @@ class Summary:
     conditions: dict[str, dict[Any, float]]
     response: dict[str, Any]
     identity: Identity | None
+    recorded_pause_s: float | None
 
     @property
     def status(self) -> str:
@@ -65,6 +68,7 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
         wall_s, cpu_s = stages.get(timing[:2], (0.0, 0.0))
         stages[timing[:2]] = (wall_s + timing.wall_s, cpu_s + timing.cpu_s)
     scored = record.scored
+    spelled = spelling(scored) if scored else None
     if scored:
         values |= _scores(scored, metrics) | _times(stages) | {"n_folds": len(record.n_train)}
     return Summary(
@@ -73,10 +77,11 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
         values,
         record.notes,
         stages,
-        _curves(scored) if scored else {},
+        _curves(scored, spelled) if scored else {},
         curves.auc_by_condition(scored) if scored else {},
         {k: np.array(v) if isinstance(v, list) else v for k, v in record.response.items()},
         identity_of(record),
+        spelled.recorded_pause_s if spelled else None,
     )
 
 
@@ -109,8 +114,12 @@ def _times(stages: dict[tuple[str, str], tuple[float, float]]) -> dict[str, floa
     return times | {"total_s": sum(times.values())}
 
 
-def _curves(scored: Scored) -> dict[str, Floats]:
+def _curves(scored: Scored, spelled: Spelling | None) -> dict[str, Floats]:
     folds = curves.classes_by_fold(scored)
-    spelled = spelling(scored)
-    more = spelled._asdict() if spelled else {"combined": curves.combined_auc(folds)}
-    return {"roc": curves.roc(folds), **more}
+    found = {"roc": curves.roc(folds)}
+    if spelled:
+        found["characters_right"] = spelled.characters_right
+        found["bits_per_minute"] = spelled.bits_per_minute
+    if not spelled or scored.events.lit is not None:
+        found["combined"] = curves.combined_auc(folds)
+    return found

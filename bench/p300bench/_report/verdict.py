@@ -1,14 +1,15 @@
 """Say in words which detector is best on a board, how sure that is, and what it costs."""
 
-import math
 from typing import NamedTuple
 
-from p300bench._evaluate.statistics import ALPHA, MIN_SUBJECTS_FOR_TEST
-from p300bench._report.boards import Board
+from p300bench._evaluate.paired import Pair
+from p300bench._evaluate.statistics import ALPHA
+from p300bench._report.boards import Board, Standing
 from p300bench._report.words import counted, duration, listed, p_text, rate, span
 
 
 class Answer(NamedTuple):
+    question: str
     short: str
     detail: str
 
@@ -21,64 +22,123 @@ class Verdict(NamedTuple):
     def __str__(self) -> str:
         best, sure, cost = self
         return (
-            f"Best: {best.short}. {best.detail} {sure.short}. {sure.detail} "
+            f"{best.short}. {best.detail} {sure.short}. {sure.detail} "
             f"Cost: {cost.short}. {cost.detail}"
         )
 
 
 def verdict(board: Board) -> Verdict:
-    return Verdict(_best(board), _sure(board), _cost(board))
+    return Verdict(
+        Answer("Which comes first?", _headline(board), _highest_mean(board)),
+        Answer("How sure is that?", *_sure(board)),
+        Answer("What does it cost?", *_cost(board)),
+    )
 
 
-def _best(board: Board) -> Answer:
-    first = board.standings[0]
+def about_unranked(board: Board) -> list[str]:
+    """Each incomplete detector against the complete ones, on the subjects that it finished."""
+    return [_about_unranked(board, standing) for standing in board.unranked]
+
+
+def _against(board: Board, name: str, others: list[Standing]) -> dict[str, Pair]:
+    names = [other.detector for other in others if other.n_sessions and other.detector != name]
+    pairs = {other: board.pair(name, other) for other in names}
+    return {other: pair for other, pair in pairs.items() if pair.difference.n_subjects}
+
+
+def _rivals(board: Board) -> dict[str, Pair]:
+    """The leader against each detector with which it shares enough subjects for a test."""
+    pairs = _against(board, board.leader.detector, board.standings)
+    needed = board.subjects_needed
+    return {name: pair for name, pair in pairs.items() if pair.difference.n_subjects >= needed}
+
+
+def _headline(board: Board) -> str:
+    first, rivals = board.leader.detector, _rivals(board)
+    if not board.ranked:
+        return "No detector finished every session"
+    if not board.pairs:
+        return f"Only {first} has a result"
+    if not board.tested:
+        return "Too few subjects to rank"
+    if rivals and all(pair.ahead for pair in rivals.values()):
+        return f"Best: {first}"
+    if board.leader.tied:
+        tied = [standing.detector for standing in board.ranked if standing.rank == 1]
+        return f"A tie of {listed(tied) if len(tied) < 4 else counted(len(tied), 'detector')}"
+    return f"No clear lead for {first}"
+
+
+def _highest_mean(board: Board) -> str:
+    first = board.leader
     interval = f" (95% interval {text})" if (text := span(*first.interval)) else ""
-    detail = f"AUC {rate(first.means['auc'])}{interval} on {counted(first.n_subjects, 'subject')}."
-    if first.n_sessions < board.n_sessions:
-        detail += f" It finished only {first.n_sessions} of {board.n_sessions} sessions."
-    if higher := [
-        s.detector for s in board.standings if s.means["auc"] > first.means["auc"] + 1e-9
-    ]:
-        detail += f" {listed(higher)} scored higher, but finished less."
-    return Answer(first.detector, detail)
+    auc = f"{rate(first.means['auc'])}{interval} on {counted(first.n_subjects, 'subject')}"
+    if not first.complete:
+        done = f"{first.n_sessions} of {board.n_sessions}"
+        return f"{first.detector} finished the most, {done}, with an AUC of {auc}."
+    among = " of those that finished" * any(standing.n_sessions for standing in board.unranked)
+    return (
+        f"{first.detector} has {f'the highest mean AUC{among},' if board.pairs else 'AUC'} {auc}."
+    )
 
 
-def _sure(board: Board) -> Answer:
+def _sure(board: Board) -> tuple[str, str]:
     """Speaks of the nearest rival on shared sessions, which need not be the next in the table."""
-    first = board.standings[0].detector
-    pairs = {b: p for (a, b), p in board.pairs.items() if a == first and p.difference.n_subjects}
+    pairs, rivals = _against(board, board.leader.detector, board.standings), _rivals(board)
     if not pairs:
-        return Answer("No rival", "No other detector has a result on the same sessions.")
-    tested = {name: pair for name, pair in pairs.items() if not math.isnan(pair.p_holm)}
-    nearest = min(tested or pairs, key=lambda name: pairs[name].difference.mean)
-    gap, p = pairs[nearest]
-    side = "ahead of" if gap.mean >= 0 else "behind"
-    lead = f"It is {abs(gap.mean):.3f} {side} {nearest}"
-    if gap.n_subjects < board.standings[0].n_subjects:
-        lead += f" on {counted(gap.n_subjects, 'shared subject')}"
-    if not tested:
-        needed = MIN_SUBJECTS_FOR_TEST + gap.n_subjects - gap.n_effective
-        return Answer("Too few subjects to test", f"{lead}; a test needs {needed} subjects.")
-    lead += f" (corrected {p_text(p)})."
-    if gap.mean < 0 and p < ALPHA:
-        return Answer("It only finished more", lead)
-    if alike := [name for name, pair in tested.items() if pair.p_holm >= ALPHA]:
-        short = "A tie" if board.standings[0].tied else "Not clear of every rival"
-        return Answer(short, f"These subjects do not tell it from {listed(alike)}. {lead}")
-    if untested := [name for name in pairs if name not in tested]:
+        return "No rival", "No other detector has a result on the same sessions."
+    unclear = {name: pair for name, pair in rivals.items() if not pair.ahead}
+    nearest = min(unclear or rivals or pairs, key=lambda name: pairs[name].difference.mean)
+    lead = f"It is {_gap(pairs[nearest], nearest)}"
+    if not rivals:
+        n_compared = counted(
+            sum(standing.n_sessions > 0 for standing in board.standings), "detector"
+        )
+        return "No test", f"{lead}. Ranking {n_compared} needs {board.subjects_needed} subjects."
+    lead += f" (corrected {p_text(pairs[nearest].p_holm)})."
+    if better := [name for name, pair in unclear.items() if pair.parted]:
+        return "It only finished more", f"{listed(better)} did better where both finished. {lead}"
+    if pairs[nearest].p_holm < ALPHA and not pairs[nearest].parted:
+        lead += " The mean and the test point different ways."
+    if unclear:
+        return "Not significant", f"These subjects do not tell it from {listed(unclear)}. {lead}"
+    if untested := [name for name in pairs if name not in rivals]:
         lead += f" Too few subjects to test it against {listed(untested)}."
-    return Answer("A significant lead", lead)
+    return "A significant lead", lead
 
 
-def _cost(board: Board) -> Answer:
-    first = board.standings[0]
+def _gap(pair: Pair, other: str) -> str:
+    gap = pair.difference
+    return (
+        f"{abs(gap.mean):.3f} {'ahead of' if gap.mean >= 0 else 'behind'} {other}, winning on "
+        f"{pair.wins} and losing on {pair.losses} of {counted(gap.n_subjects, 'subject')}"
+    )
+
+
+def _about_unranked(board: Board, standing: Standing) -> str:
+    name = standing.detector
+    done = (
+        f"{name} is not ranked: it finished {standing.n_sessions} of {board.n_sessions} sessions."
+    )
+    if not standing.n_sessions or not (pairs := _against(board, name, board.ranked)):
+        return done
+    nearest = min(pairs, key=lambda other: abs(pairs[other].difference.mean))
+    above = [other for other, pair in pairs.items() if pair.ahead]
+    below = [other for other, pair in reversed(pairs.items()) if pair.reversed().ahead]
+    sides = [f"{side} {listed(o)}" for side, o in (("ahead of", above), ("behind", below)) if o]
+    significant = f" It is significantly {', and '.join(sides)}." if sides else ""
+    return f"{done} On those it is {_gap(pairs[nearest], nearest)}.{significant}"
+
+
+def _cost(board: Board) -> tuple[str, str]:
+    first = board.leader
     prepare, fit, detect = (duration(first.means[f"{p}_s"]) for p in ("prepare", "fit", "detect"))
     detail = f"{prepare} to prepare, {fit} to fit and {detect} to detect, over all folds."
     tied = [standing for standing in board.standings if standing.rank == 1]
-    cheapest = min(tied, key=lambda standing: standing.means["total_s"])
+    cheapest = min(tied, key=lambda standing: standing.means["total_s"], default=first)
     if cheapest is not first:
         detail += (
             f" The cheapest of the tied is {cheapest.detector}, "
             f"at {duration(cheapest.means['total_s'])}."
         )
-    return Answer(f"{duration(first.means['total_s'])} a session", detail)
+    return f"{duration(first.means['total_s'])} a session", detail

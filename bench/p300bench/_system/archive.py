@@ -42,12 +42,14 @@ def pack_events(events: Events) -> tuple[dict[str, Any], dict[str, Any]]:
     arrays |= {f"condition_{i}": column for i, column in enumerate(events.conditions.values())}
     grid = events.grid and [int(size) for size in events.grid]
     present = [name for name, array in arrays.items() if array is not None]
-    return {"grid": grid, "conditions": list(events.conditions), "arrays": present}, arrays
+    entry = {"grid": grid, "symbols": events.symbols, "conditions": list(events.conditions)}
+    return entry | {"arrays": present}, arrays
 
 
 def unpack_events(entry: Mapping[str, Any], arrays: Mapping[str, Any]) -> Events:
     return Events(
         **{name: arrays[name] for name in COLUMNS if name in entry["arrays"]},
         grid=entry["grid"] and tuple(entry["grid"]),
+        symbols=entry.get("symbols"),
         conditions={name: arrays[f"condition_{i}"] for i, name in enumerate(entry["conditions"])},
     )
