@@ -77,7 +77,7 @@ def costs_s(source: str, order: str) -> list[float]:
         data = ["--dataset", "sim-auditory", "--subjects", "1"]
         cost([*P300BENCH, "run", *data, *detectors, "--jobs", "1", "--out", name], folder / "cache")
         total_s = pd.read_csv(folder / "results.csv", index_col="detector")["total_s"]
-    return [total_s[f"{copy}:Network"] for copy in order]
+    return [float(total_s[f"{copy}:Network"]) for copy in order]
 
 
 def main() -> None:
