@@ -17,6 +17,7 @@ from scipy.signal import find_peaks, welch
 import p300bench
 import p300bench_datasets
 from p300bench import Events, InputError, Recipe, Recording
+from p300bench._evaluate.speller import recorded_pause_s
 from p300bench_datasets._simulated import hybrid, levels, ongoing
 from p300bench_datasets._simulated.levels import ADULTS, CHILDREN
 from p300bench_datasets._simulated.model import Sitting, p300
@@ -104,11 +105,23 @@ def test_isi_pr_allows_every_comparison_of_the_paper():
     assert all(had[slow] >= 40 for (subject, _), had in days.items() if subject in "12")
 
 
-def test_the_quick_suite_is_the_five_at_their_small_size():
+def test_the_speller_names_its_symbols_and_pauses_within_one_run():
+    events = first("sim-speller", size="quick").events
+    assert "".join(events.symbols) == "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_"
+    assert recorded_pause_s(events) == pytest.approx(3)
+
+
+def test_the_quick_suite_is_many_short_sessions_of_the_five():
     path = Path(p300bench_datasets.__file__).with_name("suites") / "quick.toml"
     assert tomllib.loads(path.read_text())["datasets"] == [
-        {"name": name, "label": name, "size": "small"} for name in NAMES
+        {"name": name, "label": name, "size": "quick"} for name in NAMES
     ]
+    quick = {(name, s.subject): r for name in NAMES for s, r in p300bench.load(name, size="quick")}
+    assert len(quick) == 26
+    assert all(60 <= len(r.events) <= 180 and r.events.labels.sum() >= 15 for r in quick.values())
+
+
+def test_the_small_size_is_a_few_longer_sessions():
     small = [recording for name in NAMES for _, recording in p300bench.load(name, size="small")]
     assert len(small) == 11
     assert all(100 <= len(r.events) <= 360 and r.events.labels.sum() >= 20 for r in small)

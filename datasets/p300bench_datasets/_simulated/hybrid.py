@@ -13,7 +13,7 @@ from p300bench_datasets._real import guess_the_number
 from p300bench_datasets._real.runs import Joined, join
 from p300bench_datasets._simulated.levels import CHILDREN
 from p300bench_datasets._simulated.model import Sitting, marked_waves
-from p300bench_datasets._simulated.schedules import is_small
+from p300bench_datasets._simulated.schedules import require_size
 
 NAME = "hybrid-gonogo"
 BEFORE_S = 0.5
@@ -22,7 +22,8 @@ SMALL_TRIALS = 45
 
 def sessions(*, size: str = "paper", seed: int = 0, p300_scale: float = 1.0) -> list[Session]:
     """The children of `guess-the-number`. The small size keeps each one's first trials only."""
-    limit = SMALL_TRIALS if is_small(NAME, size) else None
+    require_size(NAME, size, ("paper", "small"))
+    limit = SMALL_TRIALS if size == "small" else None
     listed = []
     for real in guess_the_number.sessions():
         sitting = Sitting(NAME, real.subject, real.name, seed, p300_scale)

@@ -1,6 +1,6 @@
-"""Who sits which sessions, at the paper's size and at a small one."""
+"""Who sits which sessions, at each of a simulator's sizes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -59,14 +59,25 @@ SCHEDULES: dict[str, tuple[Callable[..., Recording], Schedule, Schedule]] = {
     ),
 }
 
+# Subjects give a ranking its power, so these have many, each with one short session.
+QUICK: dict[str, Schedule] = {
+    "sim-gonogo": [[{"n_trials": 60}]] * 6,
+    "sim-speller": [[{"n_characters": 5, "n_repetitions": 3}]] * 5,
+    "sim-led": [[{"n_flashes": 80}]] * 5,
+    "sim-auditory": [[{"n_tones": 75}]] * 5,
+    "sim-isi-pr": [[_isi_pr(subject, 1, SLOW, 100)] for subject in range(1, 6)],
+}
+
 
 def sessions(
     dataset: str, /, *, size: str = "paper", seed: int = 0, p300_scale: float = 1.0
 ) -> list[Session]:
     """List a simulator's sessions. `p300_scale` multiplies the P300; at 0 the classes are alike."""
     experiment, paper, small = SCHEDULES[dataset]
+    schedules = {"paper": paper, "small": small, "quick": QUICK[dataset]}
+    require_size(dataset, size, list(schedules))
     listed = []
-    for subject, plans in enumerate(small if is_small(dataset, size) else paper, start=1):
+    for subject, plans in enumerate(schedules[size], start=1):
         for name, plan in enumerate(plans, start=1):
             settings = dict(plan)
             day = settings.pop("day", 1)
@@ -76,7 +87,6 @@ def sessions(
     return listed
 
 
-def is_small(dataset: str, size: str) -> bool:
-    if size not in ("paper", "small"):
-        raise InputError(f"{dataset}: size must be 'paper' or 'small', not {size!r}")
-    return size == "small"
+def require_size(dataset: str, size: str, sizes: Sequence[str]) -> None:
+    if size not in sizes:
+        raise InputError(f"{dataset}: size must be {' or '.join(map(repr, sizes))}, not {size!r}")
