@@ -1,26 +1,14 @@
-"""Tables as CSV, Markdown and LaTeX. Whatever a cell holds stays text."""
+"""Tables as CSV and Markdown. Whatever a cell holds stays text."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from p300bench._system.terminal import printable
 
-LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a row's end, these three would be read as its options
-    "]": "{]}",
-    "*": "{*}",
-    "–": "--",
-    "†": r"\dag{}",
-}
 FORMULA_STARTS = "=+-@"
 # Markup, and what GitHub would turn into a link, a mention or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
@@ -28,18 +16,44 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "@": "@&#8203
 
 
 class Number(NamedTuple):
-    """A cell that is shown as `text` and sorted by `value`."""
+    """A cell that is shown as `text` and sorted by `value`. `mark` points to a table's note."""
 
     text: str
     value: float
+    bold: bool = False
+    mark: str = ""
 
     def __str__(self) -> str:
         return self.text
 
 
 class Table(NamedTuple):
+    """Cells under their columns' names.
+
+    Attributes:
+        subheads: A second line for each column's name, if any.
+        divider: The index of the first row that is set apart, and the heading above it.
+        notes: Sentences below the table, each with the mark that cells point to, or "".
+    """
+
     columns: Sequence[str]
     rows: Sequence[Sequence[str | Number]]
+    subheads: Sequence[str] = ()
+    divider: tuple[int, str] | None = None
+    notes: Sequence[tuple[str, str]] = ()
+
+    def only(self, columns: Sequence[str]) -> "Table":
+        """These columns, less those whose every cell is empty."""
+        places = [self.columns.index(column) for column in columns]
+        return self.at([i for i in places if any(str(row[i]) for row in self.rows)])
+
+    def at(self, kept: Sequence[int]) -> "Table":
+        """The columns at these places."""
+        return self._replace(
+            columns=[self.columns[i] for i in kept],
+            rows=[[row[i] for i in kept] for row in self.rows],
+            subheads=[self.subheads[i] for i in kept] if self.subheads else (),
+        )
 
     @property
     def numeric(self) -> list[bool]:
@@ -74,22 +88,24 @@ def markdown_text(text: object) -> str:
 
 def as_markdown(table: Table) -> str:
     rule = ["--:" if numeric else ":--" for numeric in table.numeric]
-    head, *body = ([markdown_text(cell) for cell in row] for row in (table.columns, *table.rows))
-    return "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body))
-
-
-def as_latex(table: Table, caption: str) -> str:
-    escapes = str.maketrans(LATEX)
-    head, *body = (
-        " & ".join(one_line(cell).translate(escapes) for cell in row) + r" \\"
-        for row in (table.columns, *table.rows)
-    )
-    lines = [
-        r"\begin{table*}\centering\scriptsize",
-        rf"\caption{{{one_line(caption).translate(escapes)}}}",
-        rf"\begin{{tabular}}{{{''.join('r' if n else 'l' for n in table.numeric)}}}",
-        *(r"\hline", head, r"\hline", *body, r"\hline"),
-        r"\end{tabular}",
-        r"\end{table*}",
+    head = [
+        markdown_text(f"{column} ({subhead})" if subhead else column)
+        for column, subhead in zip_longest(table.columns, table.subheads)
     ]
-    return "\n".join(lines)
+    body = [[_markdown_cell(cell) for cell in row] for row in table.rows]
+    if table.divider:
+        index, heading = table.divider
+        row = [""] * len(head)
+        row[table.numeric.index(False)] = f"*{markdown_text(heading)}*"
+        body.insert(index, row)
+    grid = "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body))
+    notes = [f"({mark}) {markdown_text(text)}" for mark, text in table.notes if mark]
+    notes += [f"Note: {markdown_text(text)}" for mark, text in table.notes if not mark]
+    return "\n\n".join([grid, *notes])
+
+
+def _markdown_cell(cell: str | Number) -> str:
+    text = markdown_text(cell)
+    if isinstance(cell, str):
+        return text
+    return (f"**{text}**" if cell.bold else text) + (f" ({cell.mark})" if cell.mark else "")

@@ -10,16 +10,18 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from p300bench._report import formats, series, tables
-from p300bench._report.boards import Board
+from p300bench._report import dataset_table, formats, latex, series, tables
+from p300bench._report.boards import Board, Pair, Standing
 from p300bench._report.collection import Collection
-from p300bench._report.verdict import verdict
-from p300bench._report.words import counted
+from p300bench._report.verdict import about_unranked, verdict
+from p300bench._report.words import counted, p_text
 
 _ASSETS = Path(__file__).with_name("assets")
+_SCRIPTS = ("tables.js", "charts.js", "labels.js", "pairs.js", "figures.js")
 # These keep the page small whatever the results hold; the CSV files have everything.
 _MOST_BOARDS = 200
 _MOST_PAIRED = 20
+_MOST_PAIRED_FIRST = 100  # on the board that the page opens with
 _MOST_STAGES = 10
 
 
@@ -28,12 +30,16 @@ def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curve
     shown = boards[:_MOST_BOARDS]
     responses = list(series.responses_of(collection).items())[:_MOST_BOARDS]
     data = {
-        "boards": [_board_data(board, curves[board]) for board in shown],
+        "boards": [
+            _board_data(board, curves[board], _MOST_PAIRED if index else _MOST_PAIRED_FIRST)
+            for index, board in enumerate(shown)
+        ],
         "responses": [
             {"dataset": name, "simulated": collection.datasets[name]["simulated"], **response}
             for name, response in responses
         ],
-        "latex": formats.LATEX,
+        "latex": latex.ESCAPES,
+        "notRanked": tables.NOT_RANKED,
         "formulaStarts": formats.FORMULA_STARTS,
     }
     environment = jinja2.Environment(
@@ -46,10 +52,12 @@ def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curve
         boards=shown,
         all_boards=boards,
         verdict=verdict,
+        about_unranked=about_unranked,
         tables=tables,
+        dataset_table=dataset_table,
         has_responses=bool(responses),
         style=Markup(_asset("page.css")),
-        script=Markup("\n".join(map(_asset, ("tables.js", "charts.js", "figures.js")))),
+        script=Markup("\n".join(map(_asset, _SCRIPTS))),
         data=Markup(json.dumps(_short(data), separators=(",", ":")).replace("<", "\\u003c")),
     )
 
@@ -63,34 +71,54 @@ def _sort_key(cell: formats.Number) -> str:
     return f"{cell.value:.4g}" if cell.text.endswith("s") else ""
 
 
-def _board_data(board: Board, curves: series.Curves) -> dict[str, Any]:
+def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[str, Any]:
     grid, stages = board.grid, series.stages_of(board)
-    ranked = [standing for standing in board.standings if standing.rank]
-    by_subject = grid.by_subject(grid.values(lambda job: job.values.get("auc", math.nan)))
-    aucs = dict(zip(grid.detectors, by_subject.T.tolist(), strict=True))
-    paired = [standing.detector for standing in ranked[:_MOST_PAIRED]]
-    pairs = [[board.pairs[a, b] for b in paired[row + 1 :]] for row, a in enumerate(paired)]
+    scored = [standing for standing in board.standings if standing.n_sessions]
+    by_session = grid.values(lambda job: job.values.get("auc", math.nan))
+    aucs = dict(zip(grid.detectors, by_session.T.tolist(), strict=True))
+    sessions = Counter(session[:2] for session in {job.name[:3] for job in grid.jobs})
+    names = [standing.detector for standing in scored]
     return {
-        "subjects": ["/".join(key) if board.overall else key[1] for key in grid.subjects],
+        # Sessions are in the order of their subjects, so a count says whose they are.
+        "subjects": [(*subject, sessions[subject]) for subject in grid.subjects],
         "detectors": [
-            {
-                "name": s.detector,
-                "auc": s.means["auc"],
-                "interval": s.interval,
-                "cost": s.means["total_s"],
-                "front": s.best_trade_off,
-                "complete": s.n_sessions == board.n_sessions,
-                "subjects": aucs[s.detector],
-                "stages": _largest(stages.get(s.detector, {})),
-            }
-            for s in ranked
+            _detector_data(s)
+            | {"sessions": aucs[s.detector], "stages": _largest(stages.get(s.detector, {}))}
+            for s in scored
         ],
-        "pairs": board.tested and [[(p.difference.mean, p.p_holm) for p in row] for row in pairs],
+        "tested": board.tested,
+        # Row a holds the detectors after a. The first row is whole, for the first picture.
+        "pairs": [
+            [_pair_data(board.pairs[a, b]) for b in names[row + 1 : most_paired if row else None]]
+            for row, a in enumerate(names[:most_paired])
+        ],
+        "pause": series.pause_text(board) if "bits_per_minute" in curves else "",
         "curves": {
-            name: {"x": x, "y": [by_detector.get(s.detector) for s in ranked]}
+            name: {"x": x, "y": [by_detector.get(detector) for detector in names]}
             for name, (x, by_detector) in curves.items()
         },
     }
+
+
+def _detector_data(standing: Standing) -> dict[str, Any]:
+    return {
+        "name": standing.detector,
+        "rank": standing.rank,
+        "auc": round(standing.means["auc"], 3),
+        "interval": standing.interval,
+        "cost": standing.means["total_s"],
+        "front": standing.best_trade_off,
+        "complete": standing.complete,
+    }
+
+
+def _pair_data(pair: Pair) -> tuple[Any, ...]:
+    """In the order that `pairOf` in pairs.js reads."""
+    gap, p = pair.difference, "" if math.isnan(pair.p_holm) else p_text(pair.p_holm)
+    side = (1 if pair.ahead else -1) * pair.parted
+    # Rounded once, so that the page shows the same digits as the tables.
+    aucs = (round(auc, 3) for auc in (gap.mean, *gap.interval()))
+    return *aucs, gap.n_subjects, pair.wins, pair.losses, p, side
 
 
 def _largest(stages: dict[tuple[str, str], float]) -> list[tuple[str, str, float]]:

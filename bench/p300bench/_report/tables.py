@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from p300bench._model.results import JobName
 from p300bench._report.boards import Board, Standing
@@ -12,11 +12,13 @@ from p300bench._report.summary import describe_machine
 from p300bench._report.words import duration, listed, rate, span
 
 LEGEND = (
-    "= marks a tie: no significant difference from the first detector of that rank (paired t tests "
-    "over subjects, Holm's correction, 5%). † marks a detector that left sessions unfinished, and "
-    "so ranks below those that finished more. Times are for one session, over all its folds; the "
-    "cost includes preparation."
+    "= marks a tie: no two detectors of that rank differ significantly on these subjects (weighted "
+    "signed-rank tests, Holm's correction, 5%). Behind first is the first detector's AUC less this "
+    "one's, on the sessions that both finished. Wins–losses counts the subjects in whom this "
+    "detector scored higher and lower than the first. Cost is the time to prepare, fit and detect "
+    "for one session, over all its folds."
 )
+NOT_RANKED = "Not ranked: did not finish every session"
 _RATES = {
     "Balanced accuracy": "balanced_accuracy",
     "Sensitivity": "sensitivity",
@@ -30,40 +32,47 @@ _LONGEST_NOTE = 300
 
 
 def ranking(board: Board) -> Table:
-    columns = ["Rank", "Detector", "AUC", "95% interval", *_RATES, *_TIMES, "Sessions"]
-    return Table(columns, [_ranking_row(board, standing) for standing in board.standings])
+    """Every column. † stands in for the rank of a detector that left sessions unfinished."""
+    columns = ["Rank", "Detector", "AUC", "95% interval", "Behind first", "Wins–losses"]
+    return Table(
+        [*columns, *_RATES, *_TIMES, "Sessions"],
+        [_ranking_row(board, standing) for standing in board.standings],
+        divider=(len(board.ranked), NOT_RANKED) if board.unranked else None,
+    )
+
+
+def short_ranking(board: Board) -> Table:
+    """What a reader needs to choose a detector."""
+    return ranking(board).only(["Rank", "Detector", "AUC", "Behind first", "Wins–losses", "Cost"])
+
+
+def other_scores(board: Board) -> Table:
+    """What the short ranking leaves out."""
+    return ranking(board).only(["Detector", "95% interval", *_RATES, "Fit", "Detect", "Sessions"])
 
 
 def _ranking_row(board: Board, standing: Standing) -> list[str | Number]:
     means = standing.means
-    marks = "=" * standing.tied + "†" * (standing.n_sessions < board.n_sessions)
+    place = f"{standing.rank}{'=' * standing.tied}" if standing.rank else ""
     return [
-        Number(f"{standing.rank or ''}{marks}", standing.rank or math.nan),
+        Number(place if standing.complete else "†", standing.rank or math.nan),
         standing.detector,
         Number(rate(means["auc"]), means["auc"]),
         Number(span(*standing.interval), standing.interval[0]),
+        *_against_first(board, standing),
         *(Number(rate(means[key]), means[key]) for key in _RATES.values()),
         *(Number(duration(means[key]), means[key]) for key in _TIMES.values()),
         Number(f"{standing.n_sessions} of {board.n_sessions}", standing.n_sessions),
     ]
 
 
-def by_dataset(overall: Board, boards: Sequence[Board]) -> Table:
-    """Each detector's AUC on each dataset of an overall board."""
-    parts = {
-        board.datasets[0]: {standing.detector: standing for standing in board.standings}
-        for board in boards
-        if board.protocol == overall.protocol and not board.overall
-    }
-
-    def cell(dataset: str, detector: str) -> Number:
-        standing = parts[dataset].get(detector)
-        auc = standing.means["auc"] if standing else math.nan
-        return Number(rate(auc), auc)
-
-    names = [standing.detector for standing in overall.standings]
-    rows: list[list[str | Number]] = [[n, *(cell(d, n) for d in overall.datasets)] for n in names]
-    return Table(["Detector", *overall.datasets], rows)
+def _against_first(board: Board, standing: Standing) -> list[Number]:
+    pair = board.pairs.get((board.leader.detector, standing.detector))
+    if not pair or not pair.difference.n_subjects:
+        return [Number("", math.nan)] * 2
+    behind = round(pair.difference.mean, 3) or 0.0  # never "-0.000"
+    # The pair counts the first detector's wins, which are this one's losses.
+    return [Number(rate(behind), behind), Number(f"{pair.losses}–{pair.wins}", pair.losses)]
 
 
 def problems(collection: Collection) -> Table:

@@ -12,7 +12,7 @@ import stored
 from p300bench import Detections, InputError, Metric, Scored
 from p300bench._cli import main
 from p300bench._plugins.registry import installed
-from p300bench._report.formats import Table, as_latex, markdown_text
+from p300bench._report.formats import markdown_text
 from p300bench._report.outputs import write_outputs
 from stored import folder, record, study
 
@@ -93,7 +93,7 @@ def test_the_terminal_shows_ranks_and_warnings_within_its_width(
     tmp_path, capsys, monkeypatch, width
 ):
     monkeypatch.setenv("COLUMNS", str(width))
-    aucs = {"a-long-detector": [0.8, 0.9, 0.7], "other": [0.6, 0.7, None]}
+    aucs = {"a-long-detector": [0.8, 0.9, 0.7] * 3, "other": [0.6, 0.7, None] * 3}
     main(["report", str(folder(tmp_path, study(aucs, notes=("Cz is flat. " * 30,))))])
     lines = capsys.readouterr().out.splitlines()
     assert max(map(len, lines)) <= width
@@ -158,7 +158,6 @@ def test_escapes_on_worked_examples():
     assert markdown_text("my_lda _x_ *a* https://a.b @me") == (
         r"my_lda \_x\_ \*a\* https\://a.b @&#8203;me"
     )
-    assert r"{[}50\%{]} a\_b\textbackslash{} \\" in as_latex(Table(["x"], [["[50%] a_b\\"]]), "")
 
 
 def test_a_report_imports_no_heavy_library(tmp_path):

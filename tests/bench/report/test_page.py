@@ -1,6 +1,8 @@
 """The page in headless Chromium."""
 
 import csv
+import itertools
+import re
 import shutil
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 import p300bench
 import stored
 from p300bench import Detections, Events, Scored
+from p300bench._api.inspect_plot import _CLASSES
 from stored import folder, record, study
 
 STRANGE = "=</script><img src=x onerror=alert(1)>&_"
@@ -20,13 +23,14 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+CROWD = [f"detector-number-{place}" for place in range(15)]
 RESPONSE = {"channel": STRANGE, "start_s": 0.0, "rate_hz": 4.0, "microvolts": True}
 RESPONSE |= {"target": [0.0, 5.0, 1.0], "nontarget": [0.0, 1.0, 0.0], "default_recipe": True}
 
 
 def records():
     for detector, auc, fit_s in (("slow", 0.9, 12), ("fast", 0.7, 0.02), (STRANGE, 0.6, 2)):
-        aucs = auc + np.random.default_rng(len(detector)).normal(0, 0.01, 6)
+        aucs = auc + np.random.default_rng(len(detector)).normal(0, 0.01, 8)
         timings = stored.timings(fit={STRANGE: fit_s})
         yield from study({detector: aucs}, timings=timings, response=RESPONSE, notes=(STRANGE,))
     yield record("absent", status="failed", reason=STRANGE, subject=0)
@@ -39,31 +43,66 @@ def records():
         yield record("slow", dataset="sim-isi", session=str(isi_s), scored=scored)
 
 
+def crowd():
+    """Fifteen detectors on two datasets; seven are alike, and the last skips some sessions."""
+    rng = np.random.default_rng(0)
+    for place, name in enumerate(CROWD):
+        timings = stored.timings(fit={"classifier": 0.1 * 2 ** max(place - 6, 0)})
+        for dataset, n_subjects in (("large", 14), ("small", 2)):
+            aucs = 0.9 - 0.04 * max(place - 6, 0) + rng.normal(0, 0.005, n_subjects)
+            skips = name == CROWD[-1] and dataset == "small"
+            yield from study(
+                {name: [None] * 2 if skips else aucs}, dataset=dataset, timings=timings
+            )
+        # A second session, so bad that a plot which kept it for one side only would show it.
+        status = "failed" if name == CROWD[-1] else "ok"
+        yield record(name, 0.1, dataset="large", subject=0, session="2", status=status)
+
+
 @pytest.fixture(scope="module")
-def opened(tmp_path_factory):
+def tab():
     playwright = pytest.importorskip("playwright.sync_api")
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         pytest.skip("there is no chromium on PATH")
-    out = folder(tmp_path_factory.mktemp("page"), list(records()), STRANGE)
-    p300bench.report(out)
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=FLAGS)
-        yield browser.new_page(), (out / "leaderboard.html").as_uri()
+        yield browser.new_page()
         browser.close()
 
 
-@pytest.fixture
-def page(opened):
+@pytest.fixture(scope="module")
+def outs(tmp_path_factory):
+    made = [folder(tmp_path_factory.mktemp("page"), list(of()), STRANGE) for of in (records, crowd)]
+    for out in made:
+        p300bench.report(out)
+    return made
+
+
+def visit(page, out):
     """Whatever a test does, the page must log nothing and request nothing but itself."""
-    page, address = opened
-    events = []
+    address, events = (out / "leaderboard.html").as_uri(), []
     for kind in ("console", "pageerror", "dialog", "request"):
         page.on(kind, lambda event: events.append(getattr(event, "url", event)))
     page.set_viewport_size({"width": 1366, "height": 768})
     page.goto(address)
     yield page
     assert events == [address]
+
+
+@pytest.fixture
+def page(tab, outs):
+    yield from visit(tab, outs[0])
+
+
+@pytest.fixture
+def crowded(tab, outs):
+    yield from visit(tab, outs[1])
+
+
+def boxes(page, selector):
+    script = "all => all.map((one) => one.getBoundingClientRect().toJSON())"
+    return page.locator(f"#board-0 {selector}").evaluate_all(script)
 
 
 def names(page):
@@ -75,7 +114,7 @@ def test_the_first_screen_answers_and_nothing_overflows(page, size):
     page.set_viewport_size({"width": size[0], "height": size[1]})
     answers = page.locator("#board-0 .answers")
     assert answers.locator("strong").all_text_contents() == [
-        "slow",
+        "Best: slow",
         "A significant lead",
         "13 s a session",
     ]
@@ -91,18 +130,19 @@ def test_every_picture_is_drawn_and_strangers_text_stays_text(page):
     drawn = set(page.locator("figure:has(svg :is(polyline, rect)) h3").all_text_contents())
     assert drawn == {
         *("Each subject's AUC", "AUC against time", "Time by stage", "ROC curves", "d"),
+        *("How far behind slow?", "One detector against another"),
         *("Characters right", "Bits a minute", "AUC against trials combined"),
         *("AUC by ISI (s)", f"AUC by {STRANGE}".replace("_", " ")),
     }
-    assert page.locator("#board-0 .significant").count() == 3
-    assert page.locator("#board-0 figure").first.locator("circle").count() == 18
+    assert page.locator("#board-0 .ahead").count() == 3
+    assert page.locator("#board-0 .figures figure").first.locator("circle").count() == 24
     assert STRANGE in names(page)
     assert page.locator("img").count() == 0
     assert f"licence {STRANGE}" in page.inner_text("main")
 
 
 def test_tables_sort_by_value_with_blanks_last(page):
-    heading = page.locator("#board-0 th", has_text="Fit")
+    heading = page.locator("#board-0 .ranking th", has_text="Cost")
     heading.click()
     assert names(page) == ["fast", STRANGE, "slow", "absent"]
     heading.click()
@@ -110,12 +150,63 @@ def test_tables_sort_by_value_with_blanks_last(page):
 
 
 def test_tables_filter_and_export_what_is_shown(page):
-    page.fill("#board-0 input", "IMG")
+    page.fill("#board-0 .ranking input", "IMG")
     assert names(page) == [STRANGE]
     saved = {}
     for kind in ("CSV", "LaTeX"):
         with page.expect_download() as download:
-            page.locator("#board-0 .tools button", has_text=kind).click()
+            page.locator("#board-0 .ranking .tools button", has_text=kind).click()
         saved[kind] = download.value.path().read_text(encoding="utf-8-sig")
     assert [row["Detector"] for row in csv.DictReader(saved["CSV"].splitlines())] == [f"'{STRANGE}"]
     assert r"alert(1)\textgreater{}\&\_ & " in saved["LaTeX"]
+    assert re.findall(r"\\(\w+)rule", saved["LaTeX"]) == ["top", "mid", "bottom"]
+
+
+def test_targets_have_the_colours_of_inspect(page):
+    for _, is_target, colour in _CLASSES:
+        line = page.locator(f"#responses .{'target' if is_target else 'nontarget'}")
+        assert line.get_attribute("stroke") == colour
+
+
+def test_the_first_screen_shows_the_differences_and_joins_the_ties(crowded):
+    assert boxes(crowded, ".behind svg")[0]["bottom"] <= 768
+    dots, tie = boxes(crowded, ".behind circle"), boxes(crowded, ".behind .tie")[0]
+    assert [tie["top"] < dot["y"] < tie["bottom"] for dot in dots] == [True] * 7 + [False] * 8
+    assert len(boxes(crowded, ".behind circle.close")) == 7
+    steps = np.diff([dot["x"] for dot in dots[7:14]])  # each was made 0.04 worse than the last
+    assert steps == pytest.approx(abs(steps.mean()), rel=0.25)
+    assert dots[13]["y"] < boxes(crowded, ".behind .divider")[0]["y"] < dots[14]["y"]
+
+
+def test_the_unranked_stay_apart_however_the_table_is_sorted(crowded):
+    crowded.locator("#board-0 .ranking th", has_text="Behind first").dblclick()
+    assert names(crowded)[:2] + names(crowded)[-1:] == [CROWD[13], CROWD[12], CROWD[14]]
+    assert "Not ranked" in crowded.inner_text("#board-0 .ranking .divider")
+
+
+def test_the_paired_tests_fit_and_name_their_columns(crowded):
+    assert crowded.locator("#board-0 .pairs thead th").all_text_contents() == ["", *names(crowded)]
+    [table], [room] = boxes(crowded, ".pairs table"), boxes(crowded, ".pairs .scroll")
+    assert table["right"] <= room["right"] <= 1366
+
+
+def test_a_cell_plots_its_pair_on_the_sessions_that_both_finished(crowded):
+    crowded.locator("#board-0 .pairs tbody tr").last.locator("button").first.click()
+    said = crowded.inner_text("#board-0 .result")
+    assert f"{CROWD[14]} beats {names(crowded)[0]} in 0 of 14 subjects and loses in 14" in said
+    assert float(re.search("AUC: −([.0-9]+)", said)[1]) == pytest.approx(0.32, abs=0.01)
+    tips = crowded.locator("#board-0 .scatter circle").all_text_contents()
+    assert [float(tip.split()[-1]) for tip in tips] == pytest.approx([0.9] * 14, abs=0.02)
+    crowded.locator("#board-0 .scatter select").first.select_option(CROWD[9])
+    dots = crowded.locator("#board-0 .scatter circle").all()
+    fills = [dot.get_attribute("fill") for dot in dots]
+    assert fills == [fills[0]] * 14 + [fills[-1]] * 2 != [fills[0]] * 16
+
+
+def test_no_label_of_the_cost_plot_covers_another_or_a_dot(crowded):
+    labels, dots = boxes(crowded, ".costs .label"), boxes(crowded, ".costs circle")
+    assert len(labels) == 15
+    for a, b in [*itertools.combinations(labels, 2), *itertools.product(labels, dots)]:
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert min(across, down) < 1

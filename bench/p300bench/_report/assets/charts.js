@@ -2,6 +2,19 @@
 
 const CHARACTER_PX = 6.6;
 const ROW_PX = 21;
+const DASHED = { "stroke-width": 1, "stroke-dasharray": "4 4" };
+const PALETTE = [
+  "#2a78d2", "#e8710a", "#1a9e6e", "#c2408f", "#8659d6", "#b59a00", "#17a5bd", "#d63c3c",
+  "#7a9a1e", "#9c6644", "#e58bb4", "#5c7cfa", "#4f8a8b", "#f0a848", "#a77bca", "#6b7785",
+];
+const RULER = Object.assign(document.createElement("canvas").getContext("2d"), {
+  font: "11.5px system-ui, sans-serif", // that of `svg` in page.css
+});
+
+function figure(parent, title, remark, className = "") {
+  const caption = html("figcaption", {}, html("h3", {}, title), html("p", {}, remark));
+  return parent.appendChild(html("figure", { className, ariaLabel: title }, caption));
+}
 
 function svg(parent, tag, attributes, text) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -15,9 +28,19 @@ function tip(element, text) {
   svg(element, "title", {}, text);
 }
 
+function textWidth(text) {
+  return RULER.measureText(text).width;
+}
+
 function clipped(text, widthPx) {
-  const most = Math.floor(widthPx / CHARACTER_PX);
-  return text.length > most ? `${text.slice(0, Math.max(most - 1, 0))}…` : text;
+  if (textWidth(text) <= widthPx) return text;
+  const kept = [...text].slice(0, 80);
+  while (kept.length && textWidth(`${kept.join("")}…`) > widthPx) kept.pop();
+  return `${kept.join("")}…`;
+}
+
+function counted(n, noun) {
+  return `${n} ${noun}${n === 1 ? "" : "s"}`;
 }
 
 function duration(seconds) {
@@ -36,6 +59,16 @@ function linearAxis(values, title) {
   const count = Math.max(Math.ceil(most / step - 1e-9) - first, 1);
   const ticks = Array.from({ length: count + 1 }, (_, i) => +((first + i) * step).toPrecision(6));
   return { title, place: (v) => (v / step - first) / count, ticks: ticks.map((v) => [v, `${v}`]) };
+}
+
+// A linear axis that ends just beyond its values, and not at the next round number.
+function snugAxis(values, title) {
+  const known = values.filter((value) => value !== null);
+  const [least, most] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
+  const margin = (most - least || 1) * 0.04;
+  const [low, high] = [least - margin, most + margin];
+  const ticks = linearAxis([low, high]).ticks.filter(([value]) => value >= low && value <= high);
+  return { title, place: (value) => (value - low) / (high - low), ticks };
 }
 
 function timeAxis(seconds, title) {
@@ -82,15 +115,26 @@ function frame(parent, xAxis, yAxis, { height = 280, left = 48, right = 14 } = {
   }
   label(xAxis.title, { x: (left + width - right) / 2, y: height - 4 }, "middle");
   label(yAxis.title, { x: -bottom / 2, y: 11 }, "middle", { transform: "rotate(-90)" });
-  return { root, x, y, width };
+  return { root, x, y, width, area: { left, right: width - right, top: 8, bottom } };
 }
 
-// A frame with one row for each name, the first at the top.
-function rowFrame(parent, xAxis, names, right) {
-  const longest = Math.max(...names.map((name) => name.length));
-  const left = Math.min(longest * CHARACTER_PX + 8, parent.clientWidth * 0.36);
-  const height = Math.max(names.length * ROW_PX, Math.min(names.length * 50, 200)) + 44;
-  return frame(parent, xAxis, levelAxis([...names].reverse(), ""), { height, left, right });
+// A frame with one row for each detector, the first at the top, and a heading above the unranked.
+function rowFrame(parent, xAxis, detectors, { right, rowPx = ROW_PX, label = (d) => d.name } = {}) {
+  const rows = [...detectors];
+  const apart = rows.findIndex((d) => !d.complete);
+  if (apart >= 0) rows.splice(apart, 0, null);
+  const yAxis = { ...levelAxis(rows.reverse(), ""), ticks: detectors.map((d) => [d, label(d)]) };
+  const longest = Math.max(...detectors.map((d) => textWidth(label(d))));
+  const left = Math.min(longest + 8, parent.clientWidth * 0.4);
+  const height = Math.max(rows.length * rowPx, Math.min(rows.length * 40, 160)) + 44;
+  const plot = frame(parent, xAxis, yAxis, { height, left, right });
+  plot.rowPx = (height - 44) / rows.length;
+  if (apart >= 0) {
+    const y = plot.y(null);
+    svg(plot.root, "rect", { x: 0, y: y - 8, width: plot.width, height: 17, fill: "var(--panel)" });
+    svg(plot.root, "text", { x: 4, y: y + 4, class: "divider" }, DATA.notRanked);
+  }
+  return plot;
 }
 
 function line({ root, x, y }, xs, ys, stroke, more = {}) {
@@ -101,4 +145,10 @@ function line({ root, x, y }, xs, ys, stroke, more = {}) {
 
 function dot({ root, x, y }, xValue, yValue, fill, more = {}) {
   return svg(root, "circle", { cx: x(xValue), cy: y(yValue), r: 3, fill, ...more });
+}
+
+// Says what each colour stands for, from [text, colour].
+function colourKey(entries) {
+  const entry = ([text, fill]) => html("span", {}, html("i", { style: `background: ${fill}` }), text);
+  return html("p", { className: "key wide legend" }, ...entries.map(entry));
 }
