@@ -27,7 +27,7 @@ def _accented_letters() -> dict[str, str]:
     """A letter loses an accent that LaTeX's default fonts lack."""
     found = {}
     for letter in map(chr, range(0xC0, 0x220)):
-        base, *accents = unicodedata.normalize("NFD", letter)
+        base, *accents = list(unicodedata.normalize("NFD", letter))
         if accents and base.isascii():
             command = _ACCENTS.get(accents[0])
             found[letter] = f"\\{command}{{{base}}}" if command else base
@@ -71,7 +71,7 @@ def escaped(text: object) -> str:
 
 def as_latex(table: Table, caption: str, label: str) -> str:
     """A float over the whole text width, which shrinks only if it would be wider than that."""
-    align = "".join("c" if numeric else "l" for numeric in table.numeric)
+    align = "".join("r" if numeric else "l" for numeric in table.numeric)
     body = [_row([_cell(cell) for cell in row]) for row in table.rows]
     if table.divider:
         index, heading = table.divider
@@ -111,7 +111,7 @@ def _head(name: str) -> str:
     if len(lines) == 1:
         return escaped(name)
     stacked = r"\\".join(map(escaped, lines))
-    return rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}"
+    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{stacked}\end{{tabular}}"
 
 
 def _cell(cell: str | Number) -> str:

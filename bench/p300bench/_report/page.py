@@ -10,8 +10,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from p300bench._evaluate.paired import Pair
 from p300bench._report import dataset_table, formats, latex, series, tables
-from p300bench._report.boards import Board, Pair, Standing
+from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
 from p300bench._report.verdict import about_unranked, verdict
 from p300bench._report.words import counted, p_text
@@ -89,7 +90,10 @@ def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[s
         "tested": board.tested,
         # Row a holds the detectors after a. The first row is whole, for the first picture.
         "pairs": [
-            [_pair_data(board.pairs[a, b]) for b in names[row + 1 : most_paired if row else None]]
+            [
+                _pair_data(board.pairs[a, b], board)
+                for b in names[row + 1 : most_paired if row else None]
+            ]
             for row, a in enumerate(names[:most_paired])
         ],
         "pause": series.pause_text(board) if "bits_per_minute" in curves else "",
@@ -112,9 +116,12 @@ def _detector_data(standing: Standing) -> dict[str, Any]:
     }
 
 
-def _pair_data(pair: Pair) -> tuple[Any, ...]:
+def _pair_data(pair: Pair, board: Board) -> tuple[Any, ...]:
     """In the order that `pairOf` in pairs.js reads."""
-    gap, p = pair.difference, "" if math.isnan(pair.p_holm) else p_text(pair.p_holm)
+    gap = pair.difference
+    # A test that could not have found a difference must not be read as a tie.
+    tested = pair.parted or gap.n_subjects >= board.subjects_needed
+    p = p_text(pair.p_holm) if tested and not math.isnan(pair.p_holm) else ""
     side = (1 if pair.ahead else -1) * pair.parted
     # Rounded once, so that the page shows the same digits as the tables.
     aucs = (round(auc, 3) for auc in (gap.mean, *gap.interval()))

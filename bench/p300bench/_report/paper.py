@@ -111,7 +111,7 @@ def _ranking_caption(board: Board, datasets: Datasets) -> str:
         where = f"{dataset_table.subjects_used(board, datasets)} of {board.datasets[0]}"
         mean = "AUC is the mean ± SD over subjects" if _standard_deviations(board) else ""
     ranks = (
-        "= marks a tie: no two detectors of that rank differ significantly (weighted "
+        "The sign = marks a tie: no two detectors of that rank differ significantly (weighted "
         "signed-rank tests, Holm's correction, 5%)"
         if board.tested
         else "There are too few subjects to rank the detectors"

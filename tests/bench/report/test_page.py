@@ -210,3 +210,13 @@ def test_no_label_of_the_cost_plot_covers_another_or_a_dot(crowded):
         across = min(a["right"], b["right"]) - max(a["left"], b["left"])
         down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
         assert min(across, down) < 1
+
+
+def test_a_pair_on_too_few_subjects_is_not_called_a_tie(tab, tmp_path):
+    """Six wins of six give p = 0.03, which no correction for six pairs leaves significant."""
+    aucs = {name: 0.9 - place * np.linspace(0.05, 0.1, 6) for place, name in enumerate("abcd")}
+    p300bench.report(folder(tmp_path, study(aucs)))
+    for page in visit(tab, tmp_path):
+        assert page.inner_text(".result").endswith("Too few subjects to test.")
+        assert page.locator(".behind :is(.close, .tie)").count() == 0
+        assert "Rank" not in page.inner_text(".ranking thead")

@@ -32,13 +32,15 @@ function* placesAround(point, width) {
   }
 }
 
-// Prefers a place whose line crosses no label. Undefined if the plot is full.
-function freePlace(point, area, labels, marks) {
+// Prefers a place whose line crosses no label and no distant dot. Undefined if the plot is full.
+function freePlace(point, area, labels, marks, points) {
+  const distant = points.filter((other) => Math.hypot(other.x - point.x, other.y - point.y) > 2 * DOT_PX);
+  const barriers = [...labels, ...distant.map((other) => boxAround(other, 3))];
   let crossing;
   for (const place of placesAround(point, textWidth(point.text) + 4)) {
     const inside = place.left >= area.left && place.right <= area.right && place.top >= 0 && place.bottom <= area.bottom;
     if (!inside || labels.some((box) => overlap(box, place)) || marks.some((box) => overlap(box, place))) continue;
-    if (!boxesAlong(point, place.end).some((step) => labels.some((box) => overlap(box, step)))) return place;
+    if (!boxesAlong(point, place.end).some((step) => barriers.some((box) => overlap(box, step)))) return place;
     crossing ??= place;
   }
   return crossing;
@@ -51,7 +53,7 @@ function labelPoints({ root, area, width }, points, path) {
   const labels = [];
   const crowd = (a) => points.filter((b) => Math.abs(a.x - b.x) < 60 && Math.abs(a.y - b.y) < 20).length;
   for (const point of [...points].sort((a, b) => crowd(b) - crowd(a))) {
-    const place = freePlace(point, { ...area, right: width }, labels, marks);
+    const place = freePlace(point, { ...area, right: width }, labels, marks, points);
     if (!place) continue; // the dot's tooltip names it
     labels.push(place);
     marks.push(...boxesAlong(point, place.end));
