@@ -17,9 +17,11 @@ from _measure import P300BENCH, cost, repeated
 from p300bench._store.store import Store
 
 N_KILLS = 50
+PARADIGMS = ("gonogo", "speller", "led", "auditory", "isi-pr")
 RUN = [
     *P300BENCH,
-    *("run", "--suite", "quick", "--jobs", "2"),
+    *("run", "--jobs", "2"),
+    *repeated("--dataset", *(f"sim-{name}:size=small" for name in PARADIGMS)),
     *repeated("--detector", "chance", "shrinkage-lda", "xdawn-tangent", "toeplitz-lda"),
     *repeated("--protocol", "within-session", "shuffled", "calibration"),
 ]

@@ -29,7 +29,7 @@ def published() -> None:
     python(
         "-m", "p300bench", "run", "--suite", "leaderboard/suite.toml", "--out", "results/published"
     )
-    for name in (*SUMMARIES, "run.json"):
+    for name in (*SUMMARIES, "leaderboard.tex", "run.json"):
         shutil.copy(ROOT / "results/published" / name, HERE)
     python("docs/figures/headline.py", "leaderboard")
 

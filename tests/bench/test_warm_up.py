@@ -63,7 +63,7 @@ def test_no_job_is_charged_for_a_first_call_and_no_score_changes(tmp_path):
     assert by_job["A", "first"] == by_job["A", "second"]
 
 
-def test_neither_is_the_first_reading_or_preparation(monkeypatch):
+def test_neither_is_the_first_preparation(monkeypatch):
     called = set()
 
     def lazily(name, function):
@@ -77,11 +77,11 @@ def test_neither_is_the_first_reading_or_preparation(monkeypatch):
     prepare = lazily("prepare", p300bench.prepare)
     monkeypatch.setattr(supply, "prepare", prepare)
     monkeypatch.setattr(supply.cache, "prepare", prepare)
-    session = Session("A", "1", lazily("read", toy.dataset().sessions()[0].load))
+    session = Session("A", "1", toy.dataset().sessions()[0].load)
     source = supply.Source("lazy", session, "digest", {})
     timings = supply.Supply("run", fresh=True).prepared(source, Recipe()).timings
     marked = {timing[:2] for timing in timings if timing[1] in ("cold", "warm")}
-    assert marked == {("read", "warm"), ("prepare", "warm")}
+    assert marked == {("prepare", "warm")}
 
 
 def test_a_worker_warms_up_once_for_each_shape_of_trial(tmp_path):

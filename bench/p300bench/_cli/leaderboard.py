@@ -6,9 +6,10 @@ import textwrap
 from p300bench._cli.tables import print_rows
 from p300bench._report import tables
 from p300bench._report.boards import Board, headlines
+from p300bench._report.dataset_table import parts_of, subset_notes
 from p300bench._report.formats import Table, one_line
 from p300bench._report.outputs import Report
-from p300bench._report.verdict import verdict
+from p300bench._report.verdict import about_unranked, verdict
 from p300bench._report.words import counted
 
 _HEADINGS = {
@@ -16,14 +17,14 @@ _HEADINGS = {
     "Detector": "detector",
     "AUC": "AUC",
     "95% interval": "95% interval",
-    "Sensitivity": "sens",
-    "Specificity": "spec",
+    "Behind first": "behind",
+    "Wins–losses": "won–lost",
     "Balanced accuracy": "bal acc",
     "Accuracy": "acc",
     "Always no": "all no",
     "Cost": "cost",
 }
-_ONLY_IF_WIDE = ("Sensitivity", "Specificity")
+_ONLY_IF_WIDE = ("95% interval", "Balanced accuracy")
 _WIDE = 100
 _MOST_PROBLEMS = 8
 _MOST_NOTES = 3
@@ -34,7 +35,10 @@ def print_leaderboard(report: Report) -> None:
     shown = headlines(report.boards)
     for board in shown:
         _print_ranking(board, width)
-        _wrap(str(verdict(board)), width)
+        parts = parts_of(board, report.boards) if board.overall else [board]
+        subsets = " ".join(text for _, text in subset_notes(parts, report.collection.datasets))
+        for text in filter(None, (str(verdict(board)), *about_unranked(board), subsets)):
+            _wrap(text, width)
         print()
     if shown:
         _wrap(_legend(shown), width)
@@ -62,10 +66,12 @@ def _print_ranking(board: Board, width: int) -> None:
 
 def _legend(boards: list[Board]) -> str:
     parts = ['"all no" is the accuracy of always answering no.']
+    if any(board.pairs for board in boards):
+        parts.append('"behind" (in AUC) and "won–lost" (in subjects) are against the first row.')
     if any(standing.tied for board in boards for standing in board.standings):
         parts.append("= marks a tie.")
-    if any(s.n_sessions < board.n_sessions for board in boards for s in board.standings):
-        parts.append("† left sessions unfinished, and so ranks below those that finished more.")
+    if any(board.unranked for board in boards):
+        parts.append("† is not ranked, and its means cover only the sessions that it finished.")
     return " ".join(parts)
 
 

@@ -113,7 +113,7 @@ def _summed_by_symbol(values: Floats, lit: Bools, group: Ints, n_groups: int) ->
     flash, symbol = np.nonzero(lit)
     size = n_groups * lit.shape[1]
     sums = np.bincount(group[flash] * lit.shape[1] + symbol, values[flash], minlength=size)
-    return sums.reshape(n_groups, -1)
+    return sums.astype(float, copy=False).reshape(n_groups, -1)
 
 
 def _chance_of_picking(sums: Floats, wanted: Bools) -> Floats:

@@ -43,5 +43,5 @@ def _section(board: Board, boards: Sequence[Board], datasets: dataset_table.Data
     return [*blocks, "<details><summary>More scores and times</summary>", more, "</details>"]
 
 
-def leaderboard_tex(boards: Sequence[Board], collection: Collection | None = None) -> str:
-    return paper_tables(boards, collection.datasets if collection else {})
+def leaderboard_tex(boards: Sequence[Board], collection: Collection) -> str:
+    return paper_tables(boards, collection.datasets)

@@ -53,7 +53,7 @@ def write_outputs(runs: Sequence[tuple[Store, Run]], out: Path) -> Report:
     write_text(out / "leaderboard.csv", data_files.leaderboard_csv(boards))
     write_text(out / "pairs.csv", data_files.pairs_csv(boards))
     write_text(out / "leaderboard.md", documents.leaderboard_md(collection, boards))
-    write_text(out / "leaderboard.tex", documents.leaderboard_tex(boards))
+    write_text(out / "leaderboard.tex", documents.leaderboard_tex(boards, collection))
     curves = {board: curves_of(board) for board in boards}
     write_text(out / "curves.csv", data_files.curves_csv(curves))
     write_text(out / "leaderboard.html", leaderboard_html(collection, curves))

@@ -77,7 +77,6 @@ class Supply:
             self._held = None
             try:
                 _ensure(source)
-                self._warm_up(("read", source.dataset), lambda: read(source.session))
                 with tracing() as trace:
                     recording = read(source.session)
             except InputError as error:
