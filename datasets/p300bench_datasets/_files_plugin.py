@@ -11,7 +11,7 @@ from p300bench import Dataset, hookimpl
 def p300bench_open(source: Any, options: Mapping[str, Any]) -> Dataset | None:
     if _names_nothing(source):
         return None
-    from p300bench_datasets._files.sources import collect
+    from p300bench_datasets._files.find.sources import collect
 
     collection = collect(source, options)
     return collection.dataset() if collection else None
@@ -21,8 +21,8 @@ def p300bench_open(source: Any, options: Mapping[str, Any]) -> Dataset | None:
 def p300bench_inspect(source: Any, options: Mapping[str, Any]) -> list[dict[str, Any]] | None:
     if _names_nothing(source):
         return None
-    from p300bench_datasets._files.describe import describe
-    from p300bench_datasets._files.sources import collect
+    from p300bench_datasets._files.find.describe import describe
+    from p300bench_datasets._files.find.sources import collect
 
     collection = collect(source, options)
     return describe(collection) if collection else None

@@ -1,6 +1,6 @@
-"""Users' own recordings.
+"""Users' own recordings. A file passes through four steps, each of which imports only later ones.
 
-A source becomes a `Collection` of `Sitting`s (sources, folders, study). When a sitting is read,
-each of its files becomes a `Signal` (formats), which is put in order (tidy), joined with the others
-(runs) and labelled (trials).
+`find` turns a source into sessions. When one is read, `formats` makes a `Signal` of each of its
+files, `clean` puts them in order and joins them, and `label` gives the trials. A check that
+protects a score belongs in the last two, so that no format can lack it.
 """

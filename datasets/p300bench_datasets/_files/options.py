@@ -10,8 +10,8 @@ import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._files.messages import unknown
+from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.signal import check_rate
-from p300bench_datasets._files.units import microvolts_in
 
 OPTIONS = ("target", "nontarget", "rate_hz", "unit", "channels", "paradigm", "start_s")
 ARRAY_OPTIONS = (*OPTIONS, "labels", "onset_s")

@@ -12,9 +12,9 @@ import pandas as pd
 
 from p300bench import InputError
 from p300bench_datasets._files.messages import library
+from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.signal import MAX_CHANNELS, Array, check_size
 from p300bench_datasets._files.text import MISSING, decimal_mark, is_number, read_text, to_number
-from p300bench_datasets._files.units import microvolts_in
 
 _HEAD_LINES = 400
 # Not a column called #, nor a spreadsheet's #DIV/0! or #N/A.

@@ -9,11 +9,11 @@ import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._files.formats import matlab
-from p300bench_datasets._files.markers import spelled
+from p300bench_datasets._files.label.marker_names import spelled
+from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
-from p300bench_datasets._files.triggers import from_channels
 
 NAMES = {
     "data": ("data", "x", "epochs", "eeg", "signal", "trials", "y"),

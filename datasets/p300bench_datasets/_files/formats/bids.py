@@ -8,7 +8,7 @@ import numpy as np
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import beside
 from p300bench_datasets._files.formats.mne_objects import add_annotations
-from p300bench_datasets._files.markers import number_of, spelled
+from p300bench_datasets._files.label.marker_names import number_of, spelled
 from p300bench_datasets._files.messages import about, listed
 from p300bench_datasets._files.signal import Signal
 from p300bench_datasets._files.table import Table, read_table

@@ -14,12 +14,12 @@ import mne
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
 from p300bench_datasets._files.formats.mne_objects import samples_of
+from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import library, listed
+from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
 from p300bench_datasets._files.text import decimal_mark, read_text, to_number
-from p300bench_datasets._files.triggers import add_triggers
-from p300bench_datasets._files.units import microvolts_in
 
 _BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _SUPPORTED = {

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.channels import (
+from p300bench_datasets._files.messages import listed
+from p300bench_datasets._files.names import (
     COUNTER,
     MARKER,
     TIME,
@@ -16,7 +17,6 @@ from p300bench_datasets._files.channels import (
     split_unit,
     usual_name,
 )
-from p300bench_datasets._files.messages import listed
 from p300bench_datasets._files.table import Table
 
 _MOST_CODES = 256

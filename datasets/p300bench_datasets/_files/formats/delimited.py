@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.channels import named_as_eeg, split_unit
-from p300bench_datasets._files.clock import counter_gaps, fit_clock, real_rate, usual_step
+from p300bench_datasets._files.clean.clock import counter_gaps, fit_clock, real_rate, usual_step
 from p300bench_datasets._files.formats.columns import Columns, sort_columns
+from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import counted, listed
+from p300bench_datasets._files.names import named_as_eeg, split_unit
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Signal
 from p300bench_datasets._files.table import Table, read_table
 from p300bench_datasets._files.text import decimal_mark, to_number
-from p300bench_datasets._files.triggers import from_channels
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)\b|\bfs\b)(?:\W*hz)?\W*(\d+(?:[.,]\d+)?)"

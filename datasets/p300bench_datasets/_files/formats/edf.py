@@ -7,14 +7,14 @@ import mne
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files.channels import MARKER, named_as_eeg, named_as_other
-from p300bench_datasets._files.clock import Clock
+from p300bench_datasets._files.clean.clock import Clock
 from p300bench_datasets._files.formats.edf_records import Records
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_raw, samples_of
+from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import library, listed
+from p300bench_datasets._files.names import MARKER, named_as_eeg, named_as_other
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table, merged
-from p300bench_datasets._files.triggers import from_channels
 
 
 def read(path: Path, reading: Reading) -> Signal:

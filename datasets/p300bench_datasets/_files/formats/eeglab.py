@@ -10,11 +10,11 @@ from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
 from p300bench_datasets._files.formats.matlab import read_variables
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_epochs, from_raw
-from p300bench_datasets._files.markers import may_be_stimulus, spelled
+from p300bench_datasets._files.label.marker_names import may_be_stimulus, spelled
+from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import library
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
-from p300bench_datasets._files.triggers import add_triggers
 
 
 def companions(path: Path) -> list[Path]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from p300bench_datasets._files.markers import number_of
+from p300bench_datasets._files.label.marker_names import number_of
+from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import counted
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
-from p300bench_datasets._files.triggers import add_triggers
 
 _BLOCK_VALUES = 2**24
 _BOUNDARY = re.compile(r"((bad|edge)[ _])?boundary|new segment.*", re.I)

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from p300bench import InputError
-from p300bench_datasets._files.channels import MARKER
-from p300bench_datasets._files.clock import Clock, fit_clock, real_rate
-from p300bench_datasets._files.markers import number_of, spelled
+from p300bench_datasets._files.clean.clock import Clock, fit_clock, real_rate
+from p300bench_datasets._files.label.marker_names import number_of, spelled
+from p300bench_datasets._files.label.trigger_lines import add_triggers, from_channels
 from p300bench_datasets._files.messages import library, listed
+from p300bench_datasets._files.names import MARKER
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, check_size, marker_table, merged
-from p300bench_datasets._files.triggers import add_triggers, from_channels
 
 _SAMPLES = 3  # the tag of a chunk of samples
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.markers import spelled
+from p300bench_datasets._files.label.marker_names import spelled
 from p300bench_datasets._files.messages import about, listed
 from p300bench_datasets._files.signal import Array
 from p300bench_datasets._files.table import Table, read_table

@@ -3,21 +3,21 @@
 from typing import Any
 
 from p300bench import InputError, Skip
-from p300bench_datasets._files.classes import TargetUnknown
-from p300bench_datasets._files.markers import tally
+from p300bench_datasets._files.find.sessions import Collection, FoundSession
+from p300bench_datasets._files.label.marker_names import tally
+from p300bench_datasets._files.label.targets import TargetUnknown
+from p300bench_datasets._files.label.trials import require_both
 from p300bench_datasets._files.messages import NoTrials
-from p300bench_datasets._files.sittings import Collection, Sitting
-from p300bench_datasets._files.trials import require_both
 
 
 def describe(collection: Collection) -> list[dict[str, Any]]:
     """A session that cannot be read is a row with that warning, unless none can be read."""
     rows, errors = [], []
-    for sitting in collection.sittings:
-        row: dict[str, Any] = {"subject": sitting.subject, "session": sitting.session}
-        row["files"] = [str(path) for path in sitting.paths]
+    for found in collection.sessions:
+        row: dict[str, Any] = {"subject": found.subject, "session": found.session}
+        row["files"] = [str(path) for path in found.paths]
         try:
-            row |= _facts(sitting)
+            row |= _facts(found)
         except (InputError, Skip) as error:
             errors.append(error)
             row["warnings"] = [str(error)]
@@ -28,8 +28,8 @@ def describe(collection: Collection) -> list[dict[str, Any]]:
     return rows
 
 
-def _facts(sitting: Sitting) -> dict[str, Any]:
-    signal = sitting.signal()
+def _facts(found: FoundSession) -> dict[str, Any]:
+    signal = found.signal()
     facts: dict[str, Any] = {
         "rate": signal.rate_hz,
         "channels": signal.channels,
@@ -41,11 +41,11 @@ def _facts(sitting: Sitting) -> dict[str, Any]:
         "warnings": signal.notes,
     }
     try:
-        recording = sitting.labelled(signal)
+        recording = found.labelled(signal)
         labels = recording.events.labels
         facts |= {"n_targets": int(labels.sum()), "n_nontargets": int((~labels).sum())}
         facts["warnings"] = list(recording.notes)
         require_both(recording, signal)
     except (NoTrials, TargetUnknown) as error:
-        facts["warnings"].append(str(error).removeprefix(f"{sitting}: "))
+        facts["warnings"].append(str(error).removeprefix(f"{found}: "))
     return facts

@@ -1,15 +1,11 @@
 """Bring a signal to microvolts, whether its unit is stated rightly, wrongly or not at all."""
 
-import re
-
 import numpy as np
 
 from p300bench_datasets._files.messages import listed
+from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.signal import Array, Signal
 
-_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3}
-# The micro sign, also as it looks after a wrong code page.
-_MICRO = re.compile(r"u|mu|micro|[^a-z0-9/]{1,4}")
 _NAMES = {1.0: "microvolts", 1e3: "millivolts", 1e6: "volts", 1e-3: "nanovolts"}
 
 # The median change of scalp EEG within 0.1 s, in microvolts. That lag cancels offsets, most drift,
@@ -18,14 +14,6 @@ LAG_S = 0.1
 USUAL = (0.3, 300.0)
 CREDIBLE = (0.1, 500.0)
 _MOST_SAMPLES = 20_000
-
-
-def microvolts_in(unit: str) -> float | None:
-    """None if it is not a voltage."""
-    match = re.fullmatch(r"(.*?)v(?:olts?)?", unit.strip(" []()").casefold())
-    if not match:
-        return None
-    return 1.0 if _MICRO.fullmatch(match[1]) else _PREFIXES.get(match[1])
 
 
 def to_microvolts(signal: Signal, given: str) -> None:

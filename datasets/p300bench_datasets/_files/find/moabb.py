@@ -18,12 +18,12 @@ from unittest import mock
 import numpy as np
 
 from p300bench import InputError, Skip
-from p300bench_datasets._files.folders import natural
+from p300bench_datasets._files.find.folders import natural
+from p300bench_datasets._files.find.sessions import Collection, FoundSession
 from p300bench_datasets._files.formats.mne_objects import from_raw
 from p300bench_datasets._files.messages import unknown
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, marker_table
-from p300bench_datasets._files.sittings import Collection, Sitting
 
 # By default the fake dataset is one of motor imagery, and differs from call to call.
 _FAKE = {"paradigm": "p300", "event_list": ("Target", "NonTarget"), "seed": 0}
@@ -39,8 +39,8 @@ def open_moabb(name: str, reading: Reading) -> Collection:
     with _contained(f"moabb:{name}", InputError):
         dataset = _dataset(name)
     name = type(dataset).__name__
-    sittings = [
-        Sitting(
+    sessions = [
+        FoundSession(
             str(subject),
             str(index + 1),
             reading,
@@ -56,7 +56,7 @@ def open_moabb(name: str, reading: Reading) -> Collection:
         "licence": "see MOABB's page on it",
         "simulated": name.startswith("Fake"),
     }
-    return Collection(f"moabb:{name}", sittings, about)
+    return Collection(f"moabb:{name}", sessions, about)
 
 
 def _dataset(name: str) -> Any:

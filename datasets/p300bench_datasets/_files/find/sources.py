@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files import folders, formats
+from p300bench_datasets._files import formats
+from p300bench_datasets._files.find import folders
+from p300bench_datasets._files.find.layout import group
+from p300bench_datasets._files.find.moabb import open_moabb
+from p300bench_datasets._files.find.sessions import Collection, FoundSession
+from p300bench_datasets._files.find.study import read_study
 from p300bench_datasets._files.formats.arrays import from_arrays
 from p300bench_datasets._files.formats.mne_objects import from_epochs, from_raw
-from p300bench_datasets._files.layout import group
 from p300bench_datasets._files.messages import about
-from p300bench_datasets._files.moabb import open_moabb
 from p300bench_datasets._files.options import ARRAY_OPTIONS, OPTIONS, Reading, check_names
 from p300bench_datasets._files.signal import Signal
-from p300bench_datasets._files.sittings import Collection, Sitting
-from p300bench_datasets._files.study import read_study
 
 
 def collect(source: Any, options: Mapping[str, Any]) -> Collection | None:
@@ -59,8 +60,8 @@ def _from_path(path: Path, options: Mapping[str, Any], reading: Reading) -> Coll
             paths = [formats.main_file(path)]
         name = folders.stem(paths[0])
     groups = group(paths)
-    sittings = [Sitting(g.subject, g.session, reading, g.paths, notes=g.notes) for g in groups]
-    return Collection(name, sittings, notices=notices)
+    sessions = [FoundSession(g.subject, g.session, reading, g.paths, notes=g.notes) for g in groups]
+    return Collection(name, sessions, notices=notices)
 
 
 def _as_runs(value: Any) -> list[Any]:
@@ -74,7 +75,7 @@ def _are_mne(by_subject: Mapping[Any, Any]) -> bool:
 
 
 def _from_mne(by_subject: Mapping[Any, Any], reading: Reading) -> Collection:
-    sittings = []
+    sessions = []
     for subject, value in by_subject.items():
         title = f"the MNE object of subject {subject}" if len(by_subject) > 1 else "the MNE object"
         with about(title):
@@ -82,12 +83,12 @@ def _from_mne(by_subject: Mapping[Any, Any], reading: Reading) -> Collection:
                 f"run {number}": from_epochs(run) if hasattr(run, "event_id") else from_raw(run)
                 for number, run in enumerate(_as_runs(value), 1)
             }
-        sittings.append(_in_memory(str(subject), runs, reading, title))
-    return Collection("mne", sittings)
+        sessions.append(_in_memory(str(subject), runs, reading, title))
+    return Collection("mne", sessions)
 
 
-def _in_memory(subject: str, runs: dict[str, Signal], reading: Reading, title: str) -> Sitting:
-    return Sitting(subject, "1", reading, make=partial(_copies, runs), title=title)
+def _in_memory(subject: str, runs: dict[str, Signal], reading: Reading, title: str) -> FoundSession:
+    return FoundSession(subject, "1", reading, make=partial(_copies, runs), title=title)
 
 
 def _copies(runs: dict[str, Signal]) -> dict[str, Signal]:

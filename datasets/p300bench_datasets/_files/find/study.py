@@ -12,14 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from p300bench import InputError
-from p300bench_datasets._files import folders, formats, layout
-from p300bench_datasets._files.layout import Group
-from p300bench_datasets._files.marks import check_marks, same_id
+from p300bench_datasets._files import formats
+from p300bench_datasets._files.find import folders, layout
+from p300bench_datasets._files.find.layout import Group
+from p300bench_datasets._files.find.sessions import Collection, FoundSession
+from p300bench_datasets._files.label.trials import CONDITIONS
+from p300bench_datasets._files.label.wave_marks import check_marks, same_id
 from p300bench_datasets._files.messages import about, listed
 from p300bench_datasets._files.options import OPTIONS, Reading, check_names
-from p300bench_datasets._files.sittings import Collection, Sitting
 from p300bench_datasets._files.text import read_text, to_number
-from p300bench_datasets._files.trials import CONDITIONS
 
 _ABOUT = ("name", "summary", "citation", "licence")
 _SETTINGS = (*OPTIONS, "distractor", "text", "matrix", "marks", "conditions", *CONDITIONS)
@@ -40,18 +41,18 @@ def read_study(path: Path, options: Table) -> Collection:
         check_names(study, (*_ABOUT, "files", *_SETTINGS, "session"), "key")
         for entry in entries:
             check_names(entry, ("subject", "session", "files", *_SETTINGS), "key of a [[session]]")
-        sittings = []
+        sessions = []
         for group, own in _sessions(path.parent, study, entries, notices):
             reading = _reading([study, *own, options], path.parent)
-            sittings.append(
-                Sitting(group.subject, group.session, reading, group.paths, notes=group.notes)
+            sessions.append(
+                FoundSession(group.subject, group.session, reading, group.paths, notes=group.notes)
             )
         described = {key: str(study[key]) for key in _ABOUT if key in study}
-    for marks in dict.fromkeys(filter(None, (sitting.reading.marks for sitting in sittings))):
-        served = [(s.subject, s.session) for s in sittings if s.reading.marks == marks]
+    for marks in dict.fromkeys(filter(None, (found.reading.marks for found in sessions))):
+        served = [(s.subject, s.session) for s in sessions if s.reading.marks == marks]
         check_marks(marks, served, notices)
     name = described.pop("name", path.parent.name if path.stem == "study" else path.stem)
-    return Collection(name, sittings, described, notices)
+    return Collection(name, sessions, described, notices)
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files.channels import pick_eeg
-from p300bench_datasets._files.clock import RATE_TOLERANCE
+from p300bench_datasets._files.clean.channels import pick_eeg
+from p300bench_datasets._files.clean.clock import RATE_TOLERANCE
+from p300bench_datasets._files.clean.units import to_microvolts
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import MAX_EPOCH_S, Signal, check_rate, stretches
-from p300bench_datasets._files.units import to_microvolts
 
 LONGEST_BRIDGE_S = 0.02
 _MOST_MISSING = 0.2  # of a channel, beyond what the best channel lacks

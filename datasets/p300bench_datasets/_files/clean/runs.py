@@ -1,16 +1,13 @@
-"""Join the files of a session as runs, and look the whole signal over."""
+"""Join the files of a session as runs."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files.clock import RATE_TOLERANCE
-from p300bench_datasets._files.messages import counted, listed
+from p300bench_datasets._files.clean.clock import RATE_TOLERANCE
+from p300bench_datasets._files.messages import listed
 from p300bench_datasets._files.signal import Signal, check_size, merged
-
-JUMP_UV = 2000.0
-_JUMP_MARGIN_S = 0.5
 
 
 def join(parts: dict[str, Signal]) -> Signal:
@@ -73,44 +70,3 @@ def _check_alike(parts: dict[str, Signal]) -> None:
 def _form(signal: Signal) -> str:
     epochs = f"epochs of {signal.data.shape[-1]} samples from {signal.start_s:.3f} s"
     return epochs if signal.epoched else "continuous"
-
-
-def look_over(signal: Signal, keep_flat: bool) -> None:
-    _find_flat_channels(signal, keep_flat)
-    sample = signal.data[..., :: max(1, signal.data.shape[-1] // 5000)].astype(float)
-    sample -= sample.mean(axis=-1, keepdims=True)
-    if len(signal.channels) > 1 and sample.mean(axis=-2).std() < 0.005 * sample.std():
-        signal.notes.append("the channels sum to zero, as under an average reference")
-    if signal.microvolts and not signal.epoched:
-        _find_jumps(signal)
-
-
-def _find_flat_channels(signal: Signal, keep: bool) -> None:
-    flat = np.array([row.min() == row.max() for row in np.moveaxis(signal.data, -2, 0)])
-    if flat.all():
-        raise InputError(f"every channel is flat: {listed(signal.channels)}")
-    if flat.any():
-        names = listed(np.array(signal.channels)[flat])
-        signal.notes.append(f"{'flat, but kept as asked' if keep else 'left out as flat'}: {names}")
-        signal.keep(np.flatnonzero(~flat | keep).tolist())
-
-
-def _find_jumps(signal: Signal) -> None:
-    """Fence in where an amplifier was unplugged, or a filter would smear it over good trials."""
-    steep = np.zeros(signal.data.shape[1], bool)
-    for row in signal.data:
-        steep[1:] |= np.abs(np.diff(row.astype(float))) > JUMP_UV
-    steep[signal.gaps] = False
-    at, margin = np.flatnonzero(steep), round(_JUMP_MARGIN_S * signal.rate_hz)
-    if not len(at):
-        return
-    apart = np.diff(at) > 2 * margin
-    starts, stops = at[np.r_[True, apart]] - margin, at[np.r_[apart, True]] + margin
-    signal.jumps = [int(edge) for edge in (*starts, *stops) if 0 < edge < len(steep)]
-    if starts[0] > signal.markers["sample"].max() + 2 * margin:
-        return  # after the last trial, as usual
-    signal.notes.append(
-        f"the signal jumps by over {JUMP_UV / 1000:g} mV in {counted(len(starts), 'place')}, "
-        f"first at {at[0] / signal.rate_hz:.1f} s, as when an amplifier is unplugged; "
-        "no filter reaches across, but trials there are still scored"
-    )

@@ -10,17 +10,18 @@ from typing import Any
 
 from p300bench import Dataset, InputError, Recording, Session, Skip
 from p300bench_datasets._files import formats
-from p300bench_datasets._files.marks import read_marks
+from p300bench_datasets._files.clean.runs import join
+from p300bench_datasets._files.clean.session import look_over
+from p300bench_datasets._files.clean.tidy import tidy
+from p300bench_datasets._files.label.trials import label, require_both
+from p300bench_datasets._files.label.wave_marks import read_marks
 from p300bench_datasets._files.messages import NoTrials, about
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.runs import join, look_over
 from p300bench_datasets._files.signal import Signal
-from p300bench_datasets._files.tidy import tidy
-from p300bench_datasets._files.trials import label, require_both
 
 
 @dataclass(frozen=True)
-class Sitting:
+class FoundSession:
     """One session of one subject.
 
     Attributes:
@@ -78,30 +79,30 @@ class Collection:
     """
 
     name: str
-    sittings: list[Sitting]
+    sessions: list[FoundSession]
     about: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     def dataset(self) -> Dataset:
         for notice in self.notices:
             logging.getLogger("p300bench").warning("%s: %s", self.name, notice)
-        alone = len(self.sittings) == 1
+        alone = len(self.sessions) == 1
         sessions = [
             Session(s.subject, s.session, partial(_load, s, alone), s.files())
-            for s in self.sittings
+            for s in self.sessions
         ]
         fields: dict[str, Any] = {
             "summary": "Your own recordings",
-            "paradigm": self.sittings[0].reading.paradigm,
+            "paradigm": self.sessions[0].reading.paradigm,
         }
         return Dataset(self.name, sessions.copy, **fields | self.about)
 
 
-def _load(sitting: Sitting, alone: bool, *_files: Path) -> Recording:
-    signal = sitting.signal()
+def _load(found: FoundSession, alone: bool, *_files: Path) -> Recording:
+    signal = found.signal()
     try:
-        recording = sitting.labelled(signal)
-        with about(sitting):
+        recording = found.labelled(signal)
+        with about(found):
             return require_both(recording, signal)
     except NoTrials as error:
         causes = [note for note in signal.notes if re.search("marker|cut short|stream", note)]

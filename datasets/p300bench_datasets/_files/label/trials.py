@@ -8,9 +8,9 @@ import pandas as pd
 
 from p300bench import Events, InputError, Recording
 from p300bench_datasets import _paradigms as paradigms
-from p300bench_datasets._files import classes
-from p300bench_datasets._files.markers import may_be_stimulus, number_of, tally
-from p300bench_datasets._files.marks import Marks
+from p300bench_datasets._files.label import targets
+from p300bench_datasets._files.label.marker_names import may_be_stimulus, number_of, tally
+from p300bench_datasets._files.label.wave_marks import Marks
 from p300bench_datasets._files.messages import NoTrials, counted
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal
@@ -52,22 +52,22 @@ def require_both(recording: Recording, signal: Signal) -> Recording:
         raise NoTrials(
             f"it has one class only: {counted(labels.sum(), 'target')} and "
             f"{counted((~labels).sum(), 'non-target')}. "
-            f"{classes.found(tally(signal.markers['name']))} Check --target and --nontarget."
+            f"{targets.found(tally(signal.markers['name']))} Check --target and --nontarget."
         )
     return recording
 
 
 def _stimuli(signal: Signal, reading: Reading, notes: list[str]) -> pd.DataFrame:
     counts = tally(signal.markers["name"])
-    chosen = classes.choose(counts, reading, signal.epoched, notes)
+    chosen = targets.choose(counts, reading, signal.epoched, notes)
     guessed = not (reading.nontarget or reading.distractor) and len(chosen.nontarget) > 1
     if reading.paradigm == "led" and guessed:
-        raise InputError(f"say which marker is the non-target. {classes.found(counts)}")
+        raise InputError(f"say which marker is the non-target. {targets.found(counts)}")
     if both := set(chosen.distractor) & {*chosen.target, *chosen.nontarget}:
         raise InputError(f"{min(both)} is given as a distractor, but is also to be scored")
     roles = dict.fromkeys(chosen.target, "target") | dict.fromkeys(chosen.nontarget, "nontarget")
     if not roles:
-        raise NoTrials(f"none of its markers is a target or a non-target. {classes.found(counts)}")
+        raise NoTrials(f"none of its markers is a target or a non-target. {targets.found(counts)}")
     rows = signal.markers[signal.markers["name"].isin(list(roles))]
     return rows.assign(role=rows["name"].map(roles))
 
@@ -82,7 +82,7 @@ def _flashes(signal: Signal, reading: Reading) -> pd.DataFrame:
     rows = markers[markers["code"].between(1, n_codes)]
     if rows.empty:
         counts = tally(markers["name"])
-        raise NoTrials(f"expected flashes with the codes 1 to {n_codes}. {classes.found(counts)}")
+        raise NoTrials(f"expected flashes with the codes 1 to {n_codes}. {targets.found(counts)}")
     return rows.assign(role=rows["code"].astype(int))
 
 

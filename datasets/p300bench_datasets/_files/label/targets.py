@@ -4,7 +4,7 @@ import shlex
 from dataclasses import dataclass
 
 from p300bench import InputError
-from p300bench_datasets._files.markers import matching, may_be_stimulus, number_of
+from p300bench_datasets._files.label.marker_names import matching, may_be_stimulus, number_of
 from p300bench_datasets._files.messages import NoTrials, listed
 from p300bench_datasets._files.options import Reading
 

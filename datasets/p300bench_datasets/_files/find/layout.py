@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300bench_datasets._files.folders import natural, stem
+from p300bench_datasets._files.find.folders import natural, stem
 from p300bench_datasets._files.messages import counted, listed
 
 _ID = r"(?:-([a-z0-9]+)|[_ ]?(\d+[a-z]?))(?![a-z0-9])"

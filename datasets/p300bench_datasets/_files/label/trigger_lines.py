@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from p300bench_datasets._files.channels import MARKER
-from p300bench_datasets._files.markers import number_of, spelled
+from p300bench_datasets._files.label.marker_names import number_of, spelled
 from p300bench_datasets._files.messages import counted
+from p300bench_datasets._files.names import MARKER
 from p300bench_datasets._files.signal import Array, Signal, marker_table, merged
 
 _SEVERAL = re.compile(r"\d+(\s*[:;|+ ]\s*\d+)+")

@@ -1,0 +1,1 @@
+"""The same for every format: channels, units, clocks, gaps and jumps."""

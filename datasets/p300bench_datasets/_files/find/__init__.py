@@ -1,0 +1,1 @@
+"""From a path, a study file or an object to subjects and sessions."""

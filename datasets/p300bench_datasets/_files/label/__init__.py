@@ -1,0 +1,1 @@
+"""From markers to targets, non-targets, codes and marks."""
