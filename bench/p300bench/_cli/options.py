@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-_READING = ("target", "nontarget", "rate_hz", "unit", "channels", "paradigm")
+_READING = ("target", "nontarget", "rate_hz", "unit", "channels", "paradigm", "markers")
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +17,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for a recording of your own").add_argument
     add("--target", action="append", metavar="CODE", help="a target's marker; repeatable")
     add("--nontarget", action="append", metavar="CODE", help="a non-target's marker; repeatable")
+    add(
+        "--markers",
+        action="append",
+        metavar="NAME",
+        help="the channel or column that holds the markers; repeatable",
+    )
     add("--rate", dest="rate_hz", type=float, metavar="HZ", help="the sampling rate")
     add("--unit", metavar="UNIT", help="V, mV or uV")
     add("--channels", type=comma_list, metavar="A,B", help="the EEG channels")

@@ -13,7 +13,7 @@ from p300bench_datasets._files.messages import unknown
 from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.signal import check_rate
 
-OPTIONS = ("target", "nontarget", "rate_hz", "unit", "channels", "paradigm", "start_s")
+OPTIONS = ("target", "nontarget", "rate_hz", "unit", "channels", "paradigm", "start_s", "markers")
 ARRAY_OPTIONS = (*OPTIONS, "labels", "onset_s")
 PARADIGMS = ("oddball", "gonogo", "speller", "led", "auditory", "isi-pr")
 
@@ -27,6 +27,7 @@ class Reading:
     rate_hz: float | None = None
     unit: str = ""
     channels: tuple[str, ...] = ()
+    markers: tuple[str, ...] = ()
     paradigm: str = ""
     start_s: float | None = None
     distractor: tuple[str, ...] = ()
@@ -101,6 +102,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "distractor": _texts,
     "matrix": _texts,
     "channels": _names,
+    "markers": _texts,
     "rate_hz": lambda key, value: check_rate(_number(key, value)),
     "start_s": _number,
     "unit": _unit,

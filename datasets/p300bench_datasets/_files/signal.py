@@ -20,6 +20,19 @@ MIN_RATE_HZ, MAX_RATE_HZ = 5.0, 100_000.0
 Array = NDArray[Any]
 
 
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A channel or column that may hold a code at every moment, as the file stores it.
+
+    Attributes:
+        values: Whole numbers before any scaling, or words.
+        samples: The sample of the EEG at which each value stands. None if they are evenly spread.
+    """
+
+    values: Array
+    samples: Array | None = None
+
+
 @dataclass
 class Signal:
     """One file's content, in the file's own names and units.
@@ -27,12 +40,18 @@ class Signal:
     Attributes:
         data: (channels, samples), or (trials, channels, samples) with a marker for each trial.
         channels: Empty if the file names none.
-        markers: See `marker_table`.
+        markers: Its annotations or events: see `marker_table`. Those of `lines`, `streams` and
+            `triggers` are added in one place for all formats.
+        lines: Possible sources of markers that are not in `data`, by name.
+        streams: Likewise, but each a table of markers, such as a channel of an XDF marker stream.
+        triggers: Rows that the file itself types as triggers.
+        overridden: `markers` come from a table that replaces all of the recording's own.
         units: One for each channel, or none. "" where it is not stated.
         not_eeg: Rows that the file itself types as something else.
         bad: Rows that the file marks as bad.
         gaps: The samples at which the signal starts anew.
         jumps: Likewise, but no new run begins.
+        spoiled: Stretches of samples, start and stop, whose trials must not train.
         left_out: Channels that are not in `data`.
     """
 
@@ -41,13 +60,19 @@ class Signal:
     channels: list[str]
     markers: pd.DataFrame
     _: KW_ONLY
+    lines: dict[str, Line] = field(default_factory=dict)
+    streams: dict[str, pd.DataFrame] = field(default_factory=dict)
+    triggers: set[int] = field(default_factory=set)
+    overridden: bool = False
     units: list[str] = field(default_factory=list)
     not_eeg: set[int] = field(default_factory=set)
     bad: set[int] = field(default_factory=set)
     gaps: list[int] = field(default_factory=list)
     jumps: list[int] = field(default_factory=list)
+    spoiled: list[tuple[int, int]] = field(default_factory=list)
     start_s: float = 0.0
     grid: tuple[int, int] | None = None
+    symbols: tuple[str, ...] | None = None
     microvolts: bool = True
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -101,6 +101,7 @@ def _signal(raw: Any, dataset: Any) -> Signal:
     start_s = np.where(start_s > 0, start_s, start_s + spans.duration - (after_s - before_s))
     samples = start_s * signal.rate_hz - int(before_s * signal.rate_hz)
     signal.markers = marker_table(spans.description, samples)
+    signal.overridden = True
     return signal
 
 

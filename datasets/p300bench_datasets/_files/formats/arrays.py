@@ -10,10 +10,9 @@ import numpy as np
 from p300bench import InputError
 from p300bench_datasets._files.formats import matlab
 from p300bench_datasets._files.label.marker_names import spelled
-from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
+from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
 
 NAMES = {
     "data": ("data", "x", "epochs", "eeg", "signal", "trials", "y"),
@@ -120,13 +119,16 @@ def from_arrays(given: Mapping[str, Any], reading: Reading) -> Signal:
             f"it has {len(labels)} labels for {data.shape[1]} samples; expected one a sample "
             "(0 where there is no stimulus), or onset_s with a time for each label"
         )
+    markers, lines = marker_table(), {}
     if onsets is None:
-        markers = from_channels({"labels": labels * 1 if labels.dtype == bool else labels}, notes)
+        lines = {"labels": Line(labels * 1 if labels.dtype == bool else labels)}
     else:
         markers = marker_table([spelled(label) for label in labels], onsets)
     units = [spelled(unit) for unit in np.ravel(np.asarray(given.get("unit", ""), object))]
     units = units if len(units) == data.shape[-2] else units[:1] * data.shape[-2]
-    return Signal(data, rate_hz, channels, markers, units=units, start_s=start_s, notes=notes)
+    return Signal(
+        data, rate_hz, channels, markers, lines=lines, units=units, start_s=start_s, notes=notes
+    )
 
 
 def _numbers(given: Mapping[str, Any], key: str) -> Array:

@@ -64,6 +64,7 @@ def _replace_markers(table: Table, signal: Signal) -> None:
     if signal.gaps:
         signal.notes.append("the events' onsets are taken to count the samples, without the gaps")
     add_annotations(signal, list(names[rows]), onset_s[rows] * signal.rate_hz)
+    signal.overridden = True
 
 
 def _cells(table: Table, column: int | None) -> list[str]:

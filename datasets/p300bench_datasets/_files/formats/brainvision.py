@@ -14,7 +14,6 @@ import mne
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
 from p300bench_datasets._files.formats.mne_objects import samples_of
-from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.options import Reading
@@ -86,7 +85,6 @@ def read(path: Path, reading: Reading) -> Signal:
         gaps=[sample for name, sample in markers if name.lower().startswith("new segment")],
         notes=notes,
     )
-    add_triggers(signal)
     return signal
 
 

@@ -9,11 +9,10 @@ import pandas as pd
 from p300bench import InputError
 from p300bench_datasets._files.clean.clock import counter_gaps, fit_clock, real_rate, usual_step
 from p300bench_datasets._files.formats.columns import Columns, sort_columns
-from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.names import named_as_eeg, split_unit
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Array, Signal
+from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
 from p300bench_datasets._files.table import Table, read_table
 from p300bench_datasets._files.text import decimal_mark, to_number
 
@@ -58,7 +57,7 @@ def read(path: Path, reading: Reading) -> Signal:
         for column in columns.markers
     }
     is_sample = _sample_rows(table, columns, data, codes, notes)
-    markers = _markers(codes, is_sample, notes)
+    sample_of_row = np.cumsum(is_sample) - is_sample
     gaps = [int(is_sample[:row].sum()) for row in table.restarts]
     if columns.counter is not None:
         gaps += counter_gaps(table.numbers(columns.counter)[is_sample])
@@ -75,7 +74,8 @@ def read(path: Path, reading: Reading) -> Signal:
         data if is_sample.all() else data[:, is_sample],
         rate_hz,
         names if any(names) else [],
-        markers,
+        marker_table(),
+        lines={name: Line(values, sample_of_row) for name, values in codes.items()},
         units=units,
         gaps=gaps,
         left_out=[table.header[column] for column in columns.others],
@@ -112,12 +112,6 @@ def _sample_rows(
         names = listed(table.header[column] or column + 1 for column in columns.eeg)
         raise InputError(f"it has no rows with numbers in the columns {names}")
     return is_sample
-
-
-def _markers(codes: dict[str, Array], is_sample: Array, notes: list[str]) -> pd.DataFrame:
-    markers = from_channels(codes, notes)
-    sample_of_row = np.cumsum(is_sample) - is_sample
-    return markers.assign(sample=sample_of_row[markers["sample"].to_numpy(int)].astype(float))
 
 
 def _stated_rate(table: Table) -> float | None:

@@ -10,11 +10,10 @@ from p300bench import InputError
 from p300bench_datasets._files.clean.clock import Clock
 from p300bench_datasets._files.formats.edf_records import Records
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_raw, samples_of
-from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import MARKER, named_as_eeg, named_as_other
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table, merged
+from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
 
 
 def read(path: Path, reading: Reading) -> Signal:
@@ -83,9 +82,4 @@ def _add_annotations(signal: Signal, records: Records) -> None:
 
 def _add_codes(signal: Signal, records: Records) -> None:
     rows = {c.label: row for row, c in enumerate(records.channels) if MARKER.match(c.label)}
-    codes = {label: records.codes(row) for label, row in rows.items()}
-    if n_codes := max(map(len, codes.values()), default=0):
-        stretched = {k: v[np.arange(n_codes) * len(v) // n_codes] for k, v in codes.items()}
-        found = from_channels(stretched, signal.notes)
-        found["sample"] *= signal.data.shape[1] / n_codes
-        signal.markers = merged([signal.markers, found])
+    signal.lines = {label: Line(records.codes(row)) for label, row in rows.items()}

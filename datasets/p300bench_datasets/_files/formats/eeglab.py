@@ -11,7 +11,6 @@ from p300bench_datasets._files.formats.beside import companion
 from p300bench_datasets._files.formats.matlab import read_variables
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_epochs, from_raw
 from p300bench_datasets._files.label.marker_names import may_be_stimulus, spelled
-from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import library
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
@@ -36,7 +35,6 @@ def read(path: Path, reading: Reading) -> Signal:
         if shape[2] == 1:
             signal = from_raw(mne.io.read_raw_eeglab(path, verbose="error"), marked=False)
             add_annotations(signal, names, samples)
-            add_triggers(signal)
         else:
             signal = _epochs(path, shape[2], names, samples)
     signal.data *= 1e6  # back to the stored numbers, which EEGLAB takes for microvolts

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from p300bench_datasets._files.label.marker_names import number_of
-from p300bench_datasets._files.label.trigger_lines import add_triggers
 from p300bench_datasets._files.messages import counted
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 
@@ -35,9 +34,7 @@ def from_raw(raw: Any, *, marked: bool = True) -> Signal:
         samples = (spans.onset - raw.first_time) * signal.rate_hz
         lengths = spans.duration * signal.rate_hz
         add_annotations(signal, list(spans.description), samples, lengths=lengths)
-        add_triggers(
-            signal, [r for r, kind in enumerate(raw.get_channel_types()) if kind == "stim"]
-        )
+        signal.triggers = {r for r, kind in enumerate(raw.get_channel_types()) if kind == "stim"}
     return signal
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from p300bench import InputError
 from p300bench_datasets._files.clean.clock import Clock, fit_clock, real_rate
 from p300bench_datasets._files.label.marker_names import number_of, spelled
-from p300bench_datasets._files.label.trigger_lines import add_triggers, from_channels
+from p300bench_datasets._files.label.trigger_lines import from_channels
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import MARKER
 from p300bench_datasets._files.options import Reading
@@ -49,7 +49,6 @@ def read(path: Path, reading: Reading) -> Signal:
         gaps=clock.gaps,
         notes=notes,
     )
-    add_triggers(signal)
     return signal
 
 

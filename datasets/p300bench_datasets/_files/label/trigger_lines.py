@@ -1,7 +1,7 @@
 """Find markers in a channel or column that holds a code at every sample."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,25 +9,38 @@ import pandas as pd
 from p300bench_datasets._files.label.marker_names import number_of, spelled
 from p300bench_datasets._files.messages import counted
 from p300bench_datasets._files.names import MARKER
-from p300bench_datasets._files.signal import Array, Signal, marker_table, merged
+from p300bench_datasets._files.signal import Array, Line, Signal, marker_table, merged
 
 _SEVERAL = re.compile(r"\d+(\s*[:;|+ ]\s*\d+)+")
 _SUMS = ("STI101", "STI 014")  # Neuromag also stores each bit in a channel of its own
 
 
-def add_triggers(signal: Signal, typed: Collection[int] = ()) -> None:
-    """From the rows that are `typed` as triggers, or named so."""
+def add_markers(signal: Signal) -> None:
+    """From the lines, the streams, and the rows that are typed as triggers or named so."""
+    if signal.epoched or signal.overridden:
+        return
     named = enumerate(signal.channels)
-    rows = {name: row for row, name in named if row in typed or MARKER.match(name)}
-    channels = {}
+    rows = {name: row for row, name in named if row in signal.triggers or MARKER.match(name)}
+    lines = dict(signal.lines)
     for name in [name for name in _SUMS if name in rows][:1] or rows:
         values = np.nan_to_num(signal.data[rows[name]].astype(float), posinf=0, neginf=0)
         values *= 1e6 if np.abs(values).max() < 0.1 else 1  # codes that MNE took for microvolts
         if np.allclose(values, codes := values.round(), rtol=1e-6, atol=0.05):
-            channels[name] = codes
+            lines[name] = Line(codes)
         else:
             signal.notes.append(f"{name} holds no whole numbers, so it is not read as markers")
-    signal.markers = merged([signal.markers, from_channels(channels, signal.notes)])
+    tables = {name: _placed(name, line, signal) for name, line in lines.items()} | signal.streams
+    tables = {name: table for name, table in tables.items() if len(table)}
+    if len(tables) > 1:
+        tables = {name: t.assign(name=name + "/" + t["name"]) for name, t in tables.items()}
+    signal.markers = merged([signal.markers, *tables.values()])
+
+
+def _placed(name: str, line: Line, signal: Signal) -> pd.DataFrame:
+    table = _onsets(name, line.values, signal.notes)
+    if line.samples is None:
+        return table.assign(sample=table["sample"] * signal.data.shape[1] / len(line.values))
+    return table.assign(sample=line.samples[table["sample"].to_numpy(int)].astype(float))
 
 
 def from_channels(channels: Mapping[str, Array], notes: list[str]) -> pd.DataFrame:
