@@ -9,6 +9,7 @@ from torch import Tensor, nn
 from p300bench import Detections, Recipe, Trials, stage
 
 from ._arrays import Floats
+from ._layout import Layout
 from ._parameters import require, require_counts, require_positive
 from ._threshold import quartile_threshold
 from ._training import logits, train
@@ -47,6 +48,7 @@ class Eegnet:
         require(self, "dropout", 0 <= self.dropout < 1, "0 or more and below 1")
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("scaling"):
             scale = np.median(np.sqrt((trials.data**2).mean(axis=2)), axis=0)[:, None]
             self._gain = np.divide(1, scale, out=0 * scale, where=scale > 1e-6 * scale.max())
@@ -70,6 +72,7 @@ class Eegnet:
                 self._threshold = quartile_threshold(logits(self._network, x), trials.y) / 2
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("scaling"):
             x = self._scaled(trials)
         with stage("network"):

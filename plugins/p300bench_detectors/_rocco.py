@@ -9,6 +9,7 @@ from p300bench import Detections, Recipe, Trials, stage
 
 from ._arrays import Floats
 from ._channels import pick_channel
+from ._layout import Layout
 from ._parameters import require_channel, require_counts, require_pairs, require_positive
 from ._training import logits, train
 
@@ -88,6 +89,7 @@ class RoccoLstm:
         return Recipe(band_hz=self.band_hz, window_s=self.window_s, rate_hz=self.rate_hz)
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("channel"):
             self.row = pick_channel(trials, self.channel, positive=False)
         with stage("interval features"):
@@ -109,6 +111,7 @@ class RoccoLstm:
             )
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("interval features"):
             features = self._standardise(interval_features(trials.data[:, self.row]))
         with stage("LSTM"):

@@ -11,6 +11,7 @@ import numpy as np
 from p300bench import Detections, Recipe, Trials, stage
 
 from ._discriminant import centre_classes, discriminant, ledoit_wolf
+from ._layout import Layout
 
 
 @dataclass(kw_only=True)
@@ -20,6 +21,7 @@ class ShrinkageLda:
     recipe = Recipe()
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         y = trials.y
         with stage("covariance"):
             means, residuals = centre_classes(trials.data.reshape(len(y), -1), y)
@@ -30,6 +32,7 @@ class ShrinkageLda:
             self._score = discriminant(means, residuals, y, pooled, share)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("classifier"):
             score = self._score(trials.data)
         return Detections(score, score > 0)

@@ -9,6 +9,7 @@ from p300bench import Detections, Recipe, Trials, note, stage
 
 from ._arrays import Bools, Floats
 from ._discriminant import Linear
+from ._layout import Layout
 from ._parameters import require, require_counts, require_positive
 from ._threshold import balanced_threshold
 
@@ -37,6 +38,7 @@ class Swlda:
         require_counts(self, "max_features")
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         x = trials.data.reshape(len(trials), -1)
         with stage("selection"):
             self._score, scores = self._regress(x, trials.y)
@@ -46,6 +48,7 @@ class Swlda:
             note("no feature entered the model")
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("classifier"):
             score = self._score(trials.data) - self._threshold
         return Detections(score, score > 0)

@@ -8,6 +8,7 @@ from p300bench import Detections, Recipe, Trials, stage
 
 from ._arrays import Floats
 from ._discriminant import centre_classes, discriminant, ledoit_wolf
+from ._layout import Layout
 
 
 @dataclass(kw_only=True)
@@ -17,6 +18,7 @@ class ToeplitzLda:
     recipe = Recipe()
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("covariance"):
             means, residuals = centre_classes(trials.data.reshape(len(trials), -1), trials.y)
             covariance = block_toeplitz(ledoit_wolf(residuals)[0], len(trials.channels))
@@ -24,6 +26,7 @@ class ToeplitzLda:
             self._score = discriminant(means, residuals, trials.y, covariance)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("classifier"):
             score = self._score(trials.data)
         return Detections(score, score > 0)

@@ -15,6 +15,7 @@ from p300bench import Detections, Recipe, Trials, note, stage
 
 from ._arrays import Floats
 from ._channels import pick_channels
+from ._layout import Layout
 from ._parameters import require, require_counts, require_pairs, require_positive
 
 _BLOCK = 4096  # trials at a time, which bounds the memory of a cross-subject fit
@@ -78,6 +79,7 @@ class VianaVariance:
         return Recipe(band_hz=self.band_hz, window_s=(0.0, self.epoch_s), rate_hz=self.rate_hz)
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("channels"):
             self._rows = pick_channels(trials, self.channels)
         enough = len(trials.channels) >= max(self.min_average_channels, 2)
@@ -95,6 +97,7 @@ class VianaVariance:
             self._model.fit(self._scaler.transform(features), trials.y)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         features = self._features(trials)
         with stage("logistic regression"):
             score = self._model.decision_function(self._scaler.transform(features))

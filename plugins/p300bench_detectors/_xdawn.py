@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from p300bench import Detections, Recipe, Trials, stage
 
 from ._arrays import Bools, Floats
+from ._layout import Layout
 from ._logistic import logistic_regression
 from ._parameters import require_counts, require_positive
 from ._riemann import logm, riemannian_mean, tangent_vectors
@@ -38,11 +39,13 @@ class _XdawnDetector:
         require_positive(self, "tolerance")
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         self._score, scores = self._fit(trials.data, trials.y)
         with stage("threshold"):
             self._threshold = balanced_threshold(self._fit, trials.data, trials.y, scores)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         score = self._score(trials.data) - self._threshold
         return Detections(score, score > 0)
 

@@ -48,6 +48,24 @@ def test_it_is_at_chance_without_a_p300(name):
     assert abs(auc(detector, *halves(0.0, getattr(detector, "recipe", Recipe()))) - 0.5) < 0.09
 
 
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "chance"])
+def test_it_matches_channels_by_name_and_refuses_other_trials(name):
+    detector = p300bench.make_detector(name)
+    train, test = halves(1.0, replace(detector.recipe, channels=None))
+    detector.fit(train.take(slice(60)))
+    test = test.take(slice(10)).blind()
+    turned = replace(test, data=test.data[:, ::-1], channels=test.channels[::-1])
+    np.testing.assert_allclose(detector.detect(turned).score, detector.detect(test).score, 1e-5)
+    others = {
+        f"lack {test.channels[0]}": replace(test, channels=("X", *test.channels[1:])),
+        "rate": replace(test, rate_hz=test.rate_hz * 2),
+        "window": replace(test, start_s=test.start_s + 0.1),
+    }
+    for cause, trials in others.items():
+        with pytest.raises(p300bench.InputError, match=cause):
+            detector.detect(trials)
+
+
 SUPERVISED = [n for n in NAMES if n not in ("chance", "vareka-som") and not n.startswith("jansen")]
 
 

@@ -8,6 +8,7 @@ from p300bench import Detections, Recipe, Trials, note, stage
 
 from .._arrays import Bools, Floats
 from .._discriminant import centre_classes
+from .._layout import Layout
 from .._parameters import require_counts, require_pairs, require_positive
 from .._threshold import Fit, Scorer, balanced_threshold
 from .conditioning import fit_conditioner
@@ -52,6 +53,7 @@ class RobustFusion:
         return Recipe(band_hz=self.band_hz)
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         own, others = _own_and_others(trials)
         crowd = self._crowd(others) if self.borrow and _has_both_classes(others.y) else None
         fit, x, y = self._learner(own, crowd)
@@ -60,6 +62,7 @@ class RobustFusion:
             self._threshold = balanced_threshold(fit, x, y, scores)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         score = self._score(trials.data) - self._threshold
         return Detections(score, score > 0)
 

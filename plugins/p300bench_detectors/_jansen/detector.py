@@ -12,6 +12,7 @@ from p300bench import Detections, Recipe, Skip, Trials, note, stage
 
 from .._arrays import Bools, Floats, Ints
 from .._channels import pick_channel, reject_artefacts
+from .._layout import Layout
 from .._parameters import require, require_channel, require_counts, require_pairs, require_positive
 from .decomposition import PronySettings, low_pass, prony_sum, wavelet_transform
 
@@ -100,6 +101,7 @@ class Jansen(ABC):
         """The delta activity of `x`, which is (trials, samples)."""
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("channel"):
             self.row = pick_channel(trials, self.channel, window_s=self.peak_window_s)
         with stage("rejection"):
@@ -109,6 +111,7 @@ class Jansen(ABC):
             self.threshold_uv = threshold(delta, trials.times_s, self.percentile)
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         return self.criteria(self.delta(trials), trials.times_s)
 
     def delta(self, trials: Trials) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from p300bench import Detections, Recipe, Skip, Trials, note, stage
 from p300bench_detectors._arrays import Bools, Ints
 from p300bench_detectors._channels import pick_channel
+from p300bench_detectors._layout import Layout
 from p300bench_detectors._morales.candidates import (
     Candidates,
     advanced_candidates,
@@ -90,6 +91,7 @@ class MoralesSom:
         )
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         trials = trials.take(self._training_rows(trials.y))
         self.channel_ = pick_channel(trials, self.channel)
         self.adapted_ = trials.marks_s is None or bool(np.isnan(trials.marks_s).all())
@@ -111,6 +113,7 @@ class MoralesSom:
             )
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         candidates = self.select(self.waves(trials))
         with stage("SOM classifier"):
             neuron = self.classifier_.neurons(candidates)

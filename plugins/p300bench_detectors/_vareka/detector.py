@@ -7,6 +7,7 @@ import numpy as np
 from p300bench import Detections, Recipe, Trials, note, stage
 from p300bench_detectors._arrays import Floats
 from p300bench_detectors._channels import pick_channel, reject_artefacts
+from p300bench_detectors._layout import Layout
 from p300bench_detectors._parameters import (
     require,
     require_channel,
@@ -82,6 +83,7 @@ class VarekaSom:
         )
 
     def fit(self, trials: Trials) -> None:
+        self._layout = Layout.of(trials)
         with stage("preprocessing"):
             self.channel_ = pick_channel(trials, self.channel, window_s=self.latency_s)
             epochs = self._training_epochs(trials)
@@ -98,6 +100,7 @@ class VarekaSom:
             )
 
     def detect(self, trials: Trials) -> Detections:
+        trials = self._layout.matched(trials)
         with stage("features"):
             features = normalise(trials.data[:, self.channel_])
         with stage("map look-up"):
