@@ -13,7 +13,8 @@ from p300bench._model.errors import NotFinite, Skip
 from p300bench._model.trials import Detections, Detector, Trials
 from p300bench._plugins.detectors import recipe_of
 from p300bench._prepare.epochs import prepare
-from p300bench._run.folds import checked, require_same_alone, seed_globals
+from p300bench._run.answers import AloneCheck, checked
+from p300bench._run.folds import seed_globals
 
 _N_TRAIN = 160
 _N_TEST = 160
@@ -55,13 +56,11 @@ class _Bench:
         return checked(detector.detect(test.blind()), len(test))
 
     @cached_property
-    def first(self) -> tuple[Detector, Detections]:
-        seed_globals(self.seed)
-        detector = self.build()
-        return detector, self.answer(self.train(), self.test(), detector)
+    def first(self) -> Detections:
+        return self.answer(self.train(), self.test())
 
     def require_as_first(self, found: Detections, when: str) -> None:
-        first = self.first[1]
+        first = self.first
         gap = np.abs(found.score - first.score).max()
         if gap > 1e-6 * np.ptp(first.score) or (found.detected != first.detected).any():
             raise _Broken(f"the answers differ {when}; scores by up to {gap:.3g}")
@@ -69,7 +68,7 @@ class _Bench:
 
 def _shapes(bench: _Bench) -> None:
     try:
-        intervals_s = bench.first[1].interval_s
+        intervals_s = bench.first.interval_s
     except NotFinite:
         return  # the next check's business
     if intervals_s is not None and (intervals_s[:, 0] > intervals_s[:, 1]).any():
@@ -88,9 +87,13 @@ def _same_seed(bench: _Bench) -> None:
 
 
 def _alone(bench: _Bench) -> None:
-    detector, found = bench.first
+    seed_globals(bench.seed)
+    detector = bench.build()
+    detector.fit(bench.train())
+    alone = AloneCheck(detector)
+    found = checked(detector.detect(bench.test().blind()), _N_TEST)
     try:
-        require_same_alone(detector, bench.test().blind(), found, np.arange(0, _N_TEST, 10))
+        alone.require_same(bench.test().blind(), found, np.arange(0, _N_TEST, 10))
     except ValueError as error:
         raise _Broken(str(error)) from None
 
@@ -118,7 +121,7 @@ def _flat_channels(bench: _Bench) -> None:
 
 
 def _above_chance(bench: _Bench) -> None:
-    if (value := auc(bench.test().y, bench.first[1].score)) < _LEAST_AUC:
+    if (value := auc(bench.test().y, bench.first.score)) < _LEAST_AUC:
         raise _Broken(f"its AUC on a large, clean wave is {value:.2f}, below {_LEAST_AUC}")
 
 
@@ -140,7 +143,8 @@ _CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
     "same alone as in a batch": (
         _alone,
         "Learn every mean, scale and threshold in fit. In detect, use no statistic across trials "
-        "and no random number, and put networks in evaluation mode.",
+        "and no random number, keep nothing for the next call, and put networks in "
+        "evaluation mode.",
     ),
     "input left unchanged": (
         _input_unchanged,

@@ -9,7 +9,7 @@ from p300bench._report.boards import Board, headlines
 from p300bench._report.dataset_table import parts_of, subset_notes
 from p300bench._report.formats import Table, one_line
 from p300bench._report.outputs import Report
-from p300bench._report.verdict import about_unranked, verdict
+from p300bench._report.verdict import about_unranked, verdict, warnings_about
 from p300bench._report.words import counted
 
 _HEADINGS = {
@@ -37,7 +37,8 @@ def print_leaderboard(report: Report) -> None:
         _print_ranking(board, width)
         parts = parts_of(board, report.boards) if board.overall else [board]
         subsets = " ".join(text for _, text in subset_notes(parts, report.collection.datasets))
-        for text in filter(None, (str(verdict(board)), *about_unranked(board), subsets)):
+        texts = (*warnings_about(board), str(verdict(board)), *about_unranked(board), subsets)
+        for text in filter(None, texts):
             _wrap(text, width)
         print()
     if shown:

@@ -10,7 +10,7 @@ import numpy as np
 from p300bench._model.arrays import Bools, Floats, Ints, coerce
 from p300bench._model.errors import InputError
 
-COLUMNS = ("labels", "onset_s", "run", "character", "code", "marks_s", "lit")
+COLUMNS = ("labels", "onset_s", "run", "character", "code", "marks_s", "lit", "test_only")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class Events:
             and `grid` do not describe, such as buttons that flash one at a time.
         symbols: The names of the symbols; in a grid, row by row.
         marks_s: (trials, 2), the wave's start and end after the stimulus; NaN where unmarked.
+        test_only: True for trials that are scored but never train, as where an amplifier failed.
         conditions: Such as `isi_s` or `target_probability`: one value, or one for each trial.
     """
 
@@ -41,11 +42,13 @@ class Events:
     lit: Bools | None = None
     symbols: tuple[str, ...] | None = None
     marks_s: Floats | None = None
+    test_only: Bools | None = None
     conditions: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         n = np.size(self.labels)
         coerce(self, "labels", bool, (n,))
+        coerce(self, "test_only", bool, (n,))
         coerce(self, "onset_s", np.float64, (n,))
         coerce(self, "marks_s", np.float64, (n, 2))
         for name in ("run", "character", "code"):
@@ -110,7 +113,8 @@ class Recording:
             were joined. No filter and no window reaches across one.
         filtered: The epochs are to be used as stored, whatever band a recipe asks for.
         microvolts: False if the unit is unknown, so that no amplitude limit can be applied.
-        notes: Warnings about the recording, shown with every result on it.
+        notes: Warnings about the recording, shown with every result on it. One that starts with
+            "warning: " puts the scores in doubt, and is shown beside the rankings too.
     """
 
     data: Floats

@@ -34,6 +34,8 @@ class Record:
         key: The digest of everything that the result depends on.
         id: Unique to this measurement, so equal ids mean a reused timing.
         left_out: The session itself could not be used, so it gets a notice and no row.
+        provisional: That holds for it or for a session that would have trained. What was missing
+            may arrive, so the result is never reused.
         reference_cpu_s: For each fold, the CPU time of a fixed workload run just beside it.
         n_train: For each fold, the number of training trials.
         sources: The other sessions that trained, each as "subject/session".
@@ -51,6 +53,7 @@ class Record:
     status: Status
     reason: str = ""
     left_out: bool = False
+    provisional: bool = False
     notes: tuple[str, ...] = ()
     scored: Scored | None = None
     timings: tuple[Timing, ...] = ()

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from p300bench._model.arrays import Ints
 from p300bench._model.recipe import Recipe
 from p300bench._model.recording import Events, Recording
 from p300bench._model.results import Timing
 from p300bench._model.tracing import tracing
 from p300bench._model.trials import Trials
+from p300bench._prepare.copies import fingerprints
 from p300bench._prepare.epochs import prepare
 from p300bench._system.archive import Damaged, pack, pack_events, unpack, unpack_events
 from p300bench._system.files import replacing
@@ -28,6 +30,7 @@ class Prepared:
 
     trials: Trials
     events: Events
+    fingerprints: Ints
     notes: tuple[str, ...]
     signal_rms: tuple[float, ...]
     timings: tuple[Timing, ...]
@@ -43,7 +46,9 @@ def make(
     parts = np.array_split(recording.data.ravel()[::7], 4)
     levels = tuple(float(np.sqrt(np.square(p, dtype=float).sum() / max(p.size, 1))) for p in parts)
     notes = (*recording.notes, *trace.notes)
-    return Prepared(trials, recording.events, notes, levels, reading + timings, run_id)
+    return Prepared(
+        trials, recording.events, fingerprints(recording), notes, levels, reading + timings, run_id
+    )
 
 
 def save(path: Path, prepared: Prepared) -> None:
@@ -52,6 +57,7 @@ def save(path: Path, prepared: Prepared) -> None:
     header: dict[str, Any] = {
         **vars(prepared),
         "events": events,
+        "fingerprints": prepared.fingerprints.tolist(),
         "trials": {k: getattr(trials, k) for k in ("rate_hz", "channels", "start_s", "microvolts")},
     }
     with replacing(path, durable=False) as file:
@@ -67,6 +73,7 @@ def load(path: Path) -> Prepared | None:
         return Prepared(
             replace(trials, channels=tuple(trials.channels), marks_s=events.marks_s),
             events,
+            np.array(header["fingerprints"], np.int64),
             tuple(header["notes"]),
             tuple(header["signal_rms"]),
             tuple(Timing(*timing) for timing in header["timings"]),

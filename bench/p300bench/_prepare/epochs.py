@@ -93,7 +93,9 @@ def _window(recording: Recording, recipe: Recipe) -> tuple[int, int]:
 def _channels(recording: Recording, recipe: Recipe) -> tuple[Floats, tuple[str, ...]]:
     signal, names = recording.data, recording.channels
     rows = {name.casefold(): row for row, name in enumerate(names)}
-    if recipe.channels and all(name.casefold() in rows for name in recipe.channels):
+    if lacking := [name for name in recipe.channels or () if name.casefold() not in rows]:
+        note(f"the recording lacks {', '.join(lacking)}, so the detector gets all of its channels")
+    elif recipe.channels:
         names = recipe.channels
         signal = signal[..., [rows[name.casefold()] for name in names], :]
     if recipe.reference == "average":

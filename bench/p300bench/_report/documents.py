@@ -7,7 +7,7 @@ from p300bench._report.boards import Board, headlines
 from p300bench._report.collection import Collection
 from p300bench._report.formats import as_markdown, markdown_text
 from p300bench._report.paper import paper_tables
-from p300bench._report.verdict import about_unranked, verdict
+from p300bench._report.verdict import about_unranked, verdict, warnings_about
 
 
 def leaderboard_md(collection: Collection, boards: Sequence[Board]) -> str:
@@ -31,6 +31,7 @@ def _section(board: Board, boards: Sequence[Board], datasets: dataset_table.Data
         for answer in verdict(board)
     ]
     blocks = [f"## {markdown_text(board.title)}", "\n".join(answers)]
+    blocks += [f"**{markdown_text(warning)}**" for warning in warnings_about(board)]
     blocks.append(as_markdown(tables.short_ranking(board)))
     blocks += [f"† {markdown_text(sentence)}" for sentence in about_unranked(board)]
     if board.overall:

@@ -14,7 +14,7 @@ from p300bench._evaluate.paired import Pair
 from p300bench._report import dataset_table, formats, latex, series, tables
 from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
-from p300bench._report.verdict import about_unranked, verdict
+from p300bench._report.verdict import about_unranked, verdict, warnings_about
 from p300bench._report.words import counted, p_text
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -53,6 +53,7 @@ def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curve
         boards=shown,
         all_boards=boards,
         verdict=verdict,
+        warnings_about=warnings_about,
         about_unranked=about_unranked,
         tables=tables,
         dataset_table=dataset_table,

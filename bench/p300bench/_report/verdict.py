@@ -7,6 +7,9 @@ from p300bench._evaluate.statistics import ALPHA
 from p300bench._report.boards import Board, Standing
 from p300bench._report.words import counted, duration, listed, p_text, rate, span
 
+_WARNING = "warning: "
+_MOST_WARNINGS = 5
+
 
 class Answer(NamedTuple):
     question: str
@@ -38,6 +41,20 @@ def verdict(board: Board) -> Verdict:
 def about_unranked(board: Board) -> list[str]:
     """Each incomplete detector against the complete ones, on the subjects that it finished."""
     return [_about_unranked(board, standing) for standing in board.unranked]
+
+
+def warnings_about(board: Board) -> list[str]:
+    """The notes that put its scores in doubt, each with the sessions that have it."""
+    places: dict[str, dict[str, None]] = {}
+    for job in board.grid.jobs:
+        for text in job.notes:
+            if text.startswith(_WARNING):
+                places.setdefault(text.removeprefix(_WARNING), {})["/".join(job.name[:3])] = None
+    found = [f"Warning for {listed(where)}: {text}" for text, where in places.items()]
+    more = len(found) - _MOST_WARNINGS
+    return found[:_MOST_WARNINGS] + [f"{counted(more, 'more warning')} in results.csv."] * (
+        more > 0
+    )
 
 
 def _against(board: Board, name: str, others: list[Standing]) -> dict[str, Pair]:

@@ -23,6 +23,8 @@ _CORE_FILES = (
     "_plugins/detectors.py",
     "_run/folds.py",
     "_run/job.py",
+    "_run/answers.py",
+    "_run/splits.py",
 )
 
 

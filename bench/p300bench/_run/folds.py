@@ -12,10 +12,10 @@ from p300bench._model.errors import Skip
 from p300bench._model.results import Timing
 from p300bench._model.tracing import Trace, note, tracing
 from p300bench._model.trials import Detections, Detector, Trials
+from p300bench._run.answers import AloneCheck, checked
 from p300bench._system.workload import reference_cpu_s
 
 _N_ALONE = 3
-_ALONE_TOLERANCE = 1e-3  # of the scores' spread; single precision differs with the batch's size
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,14 @@ def run_fold(
         detector = build()
         with tracing() as fitting:
             detector.fit(given)
+        alone = AloneCheck(detector) if fold == 0 and not remaining else None
         with tracing() as detecting:
             answer = detector.detect(shuffled)
         fits.append(fitting)
         detects.append(detecting)
     found = joined_detections([checked(answer, len(test))], np.argsort(order))
-    if fold == 0:
-        require_same_alone(detector, test, found, order[-_N_ALONE:])
+    if alone:
+        alone.require_same(test, found, order[-_N_ALONE:])
     timings = [*_fastest("fit", fold, fits), *_fastest("detect", fold, detects)]
     return FoldResult(found, timings, fitting.notes + detecting.notes, min(references), len(train))
 
@@ -106,31 +107,6 @@ def seed_globals(seed: int) -> None:
     np.random.seed(seed)
     if torch := sys.modules.get("torch"):
         torch.manual_seed(seed)
-
-
-def checked(answer: object, n_trials: int) -> Detections:
-    if not isinstance(answer, Detections):
-        raise TypeError(f"detect returned {type(answer).__name__}; expected Detections")
-    answer = Detections(answer.score, answer.detected, answer.interval_s)  # arrays can be changed
-    if len(answer.score) != n_trials:
-        raise ValueError(f"detect returned {len(answer.score)} scores for {n_trials} trials")
-    return answer
-
-
-def require_same_alone(detector: Detector, test: Trials, found: Detections, rows: Ints) -> None:
-    """A detector that looks at the other test trials has an advantage that no live system has."""
-    tolerance = _ALONE_TOLERANCE * np.ptp(found.score) + 1e-6 * np.abs(found.score).max()
-    for row in rows:
-        try:
-            with tracing():
-                alone = checked(detector.detect(test.take(np.array([row]))), 1).score[0]
-        except Exception as error:
-            raise ValueError(f"cannot score a trial alone: {error!r}") from error
-        if abs(alone - found.score[row]) > tolerance:
-            raise ValueError(
-                f"a trial scores {alone:.6g} alone and {found.score[row]:.6g} in a batch; "
-                "detect must not use the other test trials or random numbers"
-            )
 
 
 def joined_detections(parts: Sequence[Detections], order: Ints) -> Detections:

@@ -11,18 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from p300bench._evaluate.protocols import without_overlap
 from p300bench._model.arrays import Bools
-from p300bench._model.entries import Fold, Protocol, Scored
+from p300bench._model.entries import Protocol, Scored
 from p300bench._model.errors import Skip
 from p300bench._model.recipe import Recipe
-from p300bench._model.recording import Events
 from p300bench._model.results import JobName, Record, Status, Timing
 from p300bench._model.tracing import note, tracing
 from p300bench._model.trials import Detector, Trials
 from p300bench._plugins.detectors import Variant, recipe_of
 from p300bench._prepare.cache import Prepared
 from p300bench._run.folds import joined_detections, run_fold, seed_globals, training_trials
+from p300bench._run.splits import fair_folds, fit_to_train
 from p300bench._run.supply import BadData, LeftOut, Source, Supply
 from p300bench._run.warm_up import warm_up
 from p300bench._system.machine import machine
@@ -74,6 +73,12 @@ def new_id() -> str:
 
 def execute(job: Job, supply: Supply, clock: Callable[[bool], None]) -> Record:
     """`clock` is told whether the time limit applies just now. Only `BadData` is raised."""
+    record = _attempt(job, supply, clock)
+    lacking = any(source.digest in supply.left_out for source in (job.tested, *job.sources))
+    return replace(record, provisional=lacking)
+
+
+def _attempt(job: Job, supply: Supply, clock: Callable[[bool], None]) -> Record:
     try:
         with job.detector.builder(job.seed) as build, tracing() as trace:
             _import_libraries(job)
@@ -105,12 +110,13 @@ def _score(
     own = supply.prepared(job.tested, recipe)
     for remark in own.notes:
         note(remark)
-    folds = _folds(job, own, recipe)
+    folds = fair_folds(job.protocol, own, recipe, job.seed)
     others = _others(job, supply, recipe)
 
     results = []
     for index, fold in enumerate(folds):
-        parts = [(source.session.subject, other.trials) for source, other in others.items()]
+        tested = own.fingerprints[fold.test]
+        parts = [(s.session.subject, fit_to_train(other, tested)) for s, other in others.items()]
         parts.append((job.tested.session.subject, own.trials.take(fold.train)))
         train, test = training_trials(parts, own.trials.take(fold.test))
         if index == 0:
@@ -147,24 +153,6 @@ def _warm_up_once(
     work = ("detect", job.name.detector, job.name.protocol, job.name.dataset, train.data.shape[1:])
     if work not in supply.warm and warm_up(build, train, lambda: clock(True)):
         supply.warm.add(work)
-
-
-def _folds(job: Job, own: Prepared, recipe: Recipe) -> list[Fold]:
-    events: Events = own.events
-    folds = [
-        Fold(np.unique(fold.train).astype(np.int64), np.sort(fold.test).astype(np.int64))
-        for fold in job.protocol.split(events, job.seed)
-    ]
-    tested = [row for fold in folds for row in fold.test.tolist()]
-    if not folds or not all(len(fold.test) for fold in folds) or len(set(tested)) < len(tested):
-        raise ValueError(f"{job.protocol.name} must test some trials in each fold, and none twice")
-    if any(np.isin(fold.train, fold.test).any() for fold in folds):
-        raise ValueError(f"{job.protocol.name} trains on trials that it tests")
-    if job.protocol.leaky:
-        return folds
-    times_s = own.trials.times_s
-    edges_s = [times_s[0], times_s[-1] + 1 / own.trials.rate_hz, *(recipe.baseline_s or ())]
-    return [without_overlap(fold, events, max(edges_s) - min(edges_s)) for fold in folds]
 
 
 def _others(job: Job, supply: Supply, recipe: Recipe) -> dict[Source, Prepared]:

@@ -81,7 +81,10 @@ class _Ledger:
     def reuse(self, job: Job) -> bool:
         for file in self._store.reusable(job.key):
             try:
-                self._enter(self._store.read(file), file)
+                record = self._store.read(file)
+                if record.provisional:
+                    return False
+                self._enter(record, file)
                 return True
             except Damaged as error:
                 say(f"{error}; it is not reused")

@@ -43,12 +43,14 @@ class Supply:
     Attributes:
         fresh: Trust only what this run has cached, so that the time of preparation is new too.
         warnings: About the cache, which a job can do without.
+        left_out: By a source's digest, why its loader declined in this run.
         warm: The kinds of work that this worker has done once untimed, to load their libraries.
     """
 
     run_id: str
     fresh: bool
     warnings: list[str] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
     warm: set[Hashable] = field(default_factory=set)
     _held: tuple[str, Recording, tuple[Timing, ...]] | None = None
 
@@ -73,6 +75,8 @@ class Supply:
             self.warm.add(work)
 
     def _recording(self, source: Source) -> tuple[Recording, tuple[Timing, ...]]:
+        if source.digest in self.left_out:
+            raise LeftOut(self.left_out[source.digest])
         if not self._held or self._held[0] != source.digest:
             self._held = None
             try:
@@ -82,6 +86,7 @@ class Supply:
             except InputError as error:
                 raise BadData(str(error)) from None
             except Skip as skip:
+                self.left_out[source.digest] = str(skip)
                 raise LeftOut(str(skip)) from None
             timings = tuple(Timing("read", name, -1, *s) for name, s in trace.seconds.items())
             self._held = (source.digest, recording, timings)

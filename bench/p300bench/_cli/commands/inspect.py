@@ -43,7 +43,7 @@ def _totals(rows: list[Row]) -> Row:
     """The usual rate, all channels, and sums. A warning names its sessions, unless all have it."""
     owners: dict[str, list[str]] = {}
     for row in rows:
-        for warning in dict.fromkeys(row["warnings"]):
+        for warning in dict.fromkeys(text.removeprefix("warning: ") for text in row["warnings"]):
             owners.setdefault(warning, []).append(f"{row['subject']}/{row['session']}")
     rates = Counter(row["rate"] for row in rows if row["rate"])
     warnings = [w if len(o) == len(rows) else f"{', '.join(o)}: {w}" for w, o in owners.items()]
