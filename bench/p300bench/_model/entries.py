@@ -75,6 +75,7 @@ class Dataset:
             parameters, which users set as `NAME:key=value`.
         simulated: Wholly or partly generated; never ranked with real data.
         ranked: False keeps it out of overall ranks.
+        n_subjects: How many can be scored, if `sessions` also lists some that are left out.
         caveat: Shown beside results that use only some of its subjects.
     """
 
@@ -87,6 +88,7 @@ class Dataset:
     licence: str = "no licence stated"
     simulated: bool = False
     ranked: bool = True
+    n_subjects: int | None = None
     caveat: str = ""
 
 

@@ -106,7 +106,7 @@ def _part(entry: Entry, protocols: Sequence[Any], required: bool) -> Part:
         select(sessions, entry.subjects, entry.sessions),
         list(resolved.values()),
         required,
-        len({session.subject for session in sessions}),
+        dataset.n_subjects or len({session.subject for session in sessions}),
     )
 
 

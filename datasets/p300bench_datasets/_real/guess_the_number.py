@@ -87,6 +87,7 @@ DATASET = Dataset(
     paradigm="oddball",
     citation="Mouček et al. 2017, Scientific Data 4:160121",
     licence="no licence stated; probably CC BY-NC 4.0, which another copy of one recording carries",
+    n_subjects=241,  # the other 14 have no label
     caveat="The children with short recordings, such as the 11 on which the adapter was verified, "
     "are among the easiest.",
 )
