@@ -36,7 +36,7 @@ class Format:
     likelihood: Callable[[Path], int] = lambda path: 2
 
 
-_TEXT = Format(delimited.read, likelihood=delimited.likelihood)
+_TEXT = Format(delimited.read, delimited.companions, delimited.likelihood)
 _FIF = Format(fif.read, fif.companions)
 # Where a folder has one recording in several formats, the first of these is used.
 FORMATS = {
@@ -45,6 +45,8 @@ FORMATS = {
     ".gdf": Format(edf.read_gdf),
     ".dat": Format(bci2000.read, likelihood=lambda path: 2 * is_bci2000(path)),
     ".xdf": Format(xdf.read),
+    ".xdfz": Format(xdf.read),
+    ".xdf.gz": Format(xdf.read),
     ".edf": Format(edf.read),
     ".fif": _FIF,
     ".fif.gz": _FIF,

@@ -13,10 +13,11 @@ from p300bench_datasets._files.label.marker_names import may_be_stimulus, number
 from p300bench_datasets._files.label.wave_marks import Marks
 from p300bench_datasets._files.messages import NoTrials, counted
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Signal
+from p300bench_datasets._files.signal import Array, Signal
 
 CONDITIONS = ("isi_s", "target_probability", "day", "stimulus_type", "response_mode")
 _WINDOW_S = 0.8  # that of the default recipe
+_BEFORE_S, _AFTER_S = 0.2, 1.0  # a fault this near the onset may lie in a recipe's window
 _SAME_MOMENT_S = 0.01
 _ROLES: dict[str, Any] = {"target": "target", "nontarget": "nontarget"}
 
@@ -32,6 +33,7 @@ def label(signal: Signal, reading: Reading, marks: Marks | None = None) -> Recor
     events, rows = events.take(present), rows[present]
     if events.run is not None:
         events = replace(events, run=np.unique(events.run, return_inverse=True)[1])
+    events = replace(events, test_only=_spoiled(rows, signal))
     breaks = (*signal.gaps, *signal.jumps)
     notes += _doubts(events, signal, breaks, swap_matters=marks is None)
     return Recording(
@@ -55,6 +57,18 @@ def require_both(recording: Recording, signal: Signal) -> Recording:
             f"{targets.found(tally(signal.markers['name']))} Check --target and --nontarget."
         )
     return recording
+
+
+def _spoiled(rows: pd.DataFrame, signal: Signal) -> Array | None:
+    """The trials that touch a spoiled stretch, if there are any."""
+    if signal.epoched:
+        first = last = rows.index.to_numpy()
+    else:
+        onsets = rows["sample"].to_numpy()
+        first, last = onsets - _BEFORE_S * signal.rate_hz, onsets + _AFTER_S * signal.rate_hz
+    starts, stops = np.sort(np.reshape(signal.spoiled, (-1, 2)), axis=0).T
+    touched = np.searchsorted(starts, last, "right") > np.searchsorted(stops, first, "right")
+    return touched if touched.any() else None
 
 
 def _stimuli(signal: Signal, reading: Reading, notes: list[str]) -> pd.DataFrame:
@@ -142,7 +156,8 @@ def _speller(
         if name in rows and rows[name].notna().all()
     }
     labels = {"text": reading.text} if reading.text and not reading.target else _ROLES
-    return paradigms.speller(stimuli, **labels, **known, matrix=matrix, grid=signal.grid)
+    layout: dict[str, Any] = {"matrix": matrix, "grid": signal.grid, "symbols": signal.symbols}
+    return paradigms.speller(stimuli, **labels, **known, **layout)
 
 
 def _doubts(
