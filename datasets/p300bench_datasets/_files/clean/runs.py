@@ -36,14 +36,27 @@ def join(parts: dict[str, Signal]) -> Signal:
         gaps += [int(offset) + gap for gap in (0, *signal.gaps) if not signal.epoched]
         offset += signal.data.shape[-1] + (markers["sample"].max() if signal.epoched else 0)
         n_runs += len(signal.gaps) + 1
+    jumps, spoiled = _faults(signals)
     return replace(
         first,
         data=np.concatenate([signal.data for signal in signals], axis=0 if first.epoched else 1),
         markers=merged(tables),
         gaps=gaps[1:],
+        jumps=jumps,
+        spoiled=spoiled,
         microvolts=all(signal.microvolts for signal in signals),
         notes=notes,
     )
+
+
+def _faults(signals: list[Signal]) -> tuple[list[int], list[tuple[int, int]]]:
+    """The runs' jumps and spoiled stretches, counted from the start of the session."""
+    jumps, spoiled, offset = [], [], 0
+    for signal in signals:
+        jumps += [offset + jump for jump in signal.jumps]
+        spoiled += [(offset + start, offset + stop) for start, stop in signal.spoiled]
+        offset += signal.data.shape[0 if signal.epoched else -1]
+    return jumps, spoiled
 
 
 def _notes(parts: dict[str, Signal]) -> list[str]:
