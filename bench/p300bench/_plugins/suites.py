@@ -1,6 +1,7 @@
 """Suite files: which datasets, detectors and protocols a run takes."""
 
 import codecs
+import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +11,10 @@ from p300bench._model.errors import InputError
 from p300bench._plugins.registry import installed, unknown
 
 _KEYS = ("summary", "datasets", "detectors", "protocols", "seed")
+_NAMING = ("target", "nontarget", "channel", "channels", "markers")  # here "2" is a name
+_NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,17})(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+_PLAIN = str.maketrans("\r\xa0\u202f\u2212", "\n  -", "\ufeff\u200b\x00\x1a")
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ def read_suite(given: str | Path) -> Suite:
         table = tomllib.loads(_decode(path.read_bytes()))
         for key in table.keys() - _KEYS:
             raise unknown("key", key, _KEYS)
-        if type(seed := table.get("seed", 0)) is not int:
+        if type(seed := _unquoted(table.get("seed", 0))) is not int:
             raise InputError(f"seed must be a whole number, not {seed!r}")
         return Suite(
             str(table.get("summary", "")),
@@ -59,16 +64,29 @@ def read_suite(given: str | Path) -> Suite:
 
 
 def _decode(content: bytes) -> str:
-    """TOML is UTF-8, but Windows tools add a byte-order mark or write UTF-16."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not UTF-8; save the file as UTF-8") from None
-    if "\0" in text:
-        raise InputError("it holds zero bytes, as UTF-16 does; save the file as UTF-8")
-    return "\n".join(text.splitlines())
+    """TOML is UTF-8, but editors also write UTF-16, Windows-1252 and no-break spaces."""
+    text = content.decode(_encoding(content), errors="surrogateescape").translate(_WINDOWS_1252)
+    return text.replace("\r\n", "\n").translate(_PLAIN)
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    halves = {"utf-16-le": content[1::2], "utf-16-be": content[::2]}
+    return next((name for name, h in halves.items() if h.count(0) > 0.8 * len(h)), "utf-8")
+
+
+def _unquoted(value: Any) -> Any:
+    """A number in quotes is that number. With a leading zero it is an id, and stays text."""
+    if isinstance(value, list):
+        return list(map(_unquoted, value))
+    if isinstance(value, dict):
+        return {key: item if key in _NAMING else _unquoted(item) for key, item in value.items()}
+    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
+        return value
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
 def _list(table: dict[str, Any], key: str) -> list[Any]:
@@ -90,6 +108,7 @@ def _entry(item: Any, folder: Path, kind: str) -> Entry:
         name = str(folder.absolute() / name.strip())
     label = str(table.pop("label")) if "label" in table else None
     if kind == "detector":
-        return Entry(name, table, label)
+        return Entry(name, _unquoted(table), label)
     lists = {key: _names(table, key) for key in ("protocols", "subjects", "sessions")}
-    return Entry(name, {k: v for k, v in table.items() if k not in lists}, label, **lists)
+    options = _unquoted({key: value for key, value in table.items() if key not in lists})
+    return Entry(name, options, label, **lists)

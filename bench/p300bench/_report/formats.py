@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from p300bench._system.terminal import printable
 
 FORMULA_STARTS = "=+-@"
+# An id such as -01 or -A can call no function and start no program.
+_DASHED_ID = re.compile(r"-[\w .-]*")
 # Markup, and what GitHub would turn into a link, a mention or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "@": "@&#8203;"})
@@ -78,7 +80,8 @@ def _csv_cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value if value == value else None
     text = value if value.isprintable() else one_line(value)
-    return f"'{text}" if text.lstrip().startswith(tuple(FORMULA_STARTS)) else text
+    runs = text.lstrip().startswith(tuple(FORMULA_STARTS)) and not _DASHED_ID.fullmatch(text)
+    return f"'{text}" if runs else text
 
 
 def markdown_text(text: object) -> str:

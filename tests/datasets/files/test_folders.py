@@ -35,6 +35,7 @@ def fill(root, names):
             {"ann/1": 1, "ann/2": 1, "bob/1": 1, "bob/2": 1},
         ),
         ("ann/day1/a.csv ann/day1/b.csv ann/day2/c.csv", {"ann/1": 2, "ann/2": 1}),
+        ("-01.csv 01.csv -A_run1.csv day2-B.csv", {"-01/1": 1, "01/1": 1, "-A/1": 1, "B/2": 1}),
         ("run1.csv run2.csv", {"lab/1": 2}),
         ("ann/a.csv ann/b.csv bob/a.csv", {"ann/1": 2, "bob/1": 1}),
         (

@@ -10,6 +10,11 @@ from p300bench_datasets._files.messages import about, listed
 
 MAX_FILES = 200_000
 _SKIPPED = ("derivatives", "sourcedata", "code", "stimuli", "__MACOSX", "node_modules", "venv")
+# BIDS's other data types, as a folder of a subject or session, or at the end of a file's name.
+_OTHER = "anat|beh|dwi|emg|fmap|func|ieeg|meg|micr|motion|mrs|nirs|perf|pet|physio|stim"
+_NOT_EEG = re.compile(
+    rf"/(sub|ses)-[^/]+/({_OTHER})/[^/]+$|/sub-[^/]+_({_OTHER})\.[^/]+$", re.IGNORECASE
+)
 
 
 def natural(text: object) -> list[tuple[int, int, str]]:
@@ -23,13 +28,22 @@ def stem(path: Path) -> str:
 
 
 def find_recordings(folder: Path, notices: list[str]) -> list[Path]:
-    candidates = sorted((p for p in _walk(folder) if formats.ending(p)), key=natural)
-    found = recordings_among(candidates, notices)
-    if not found:
-        hint = f" To learn why {candidates[0].name} is none, inspect it." if candidates else ""
-        endings = listed(formats.FORMATS, 20)
-        raise InputError(f"{folder} holds no recording; expected files ending in {endings}.{hint}")
-    return found
+    readable = sorted((p for p in _walk(folder) if formats.ending(p)), key=natural)
+    candidates = without_other_modalities(readable)
+    if found := recordings_among(candidates, notices):
+        return found
+    if others := [path for path in readable if path not in candidates]:
+        raise InputError(
+            f"{folder} holds no recording of EEG: by BIDS's names, {others[0].name} is of another "
+            "kind. If it does hold EEG, name the file itself, or list it in a study file."
+        )
+    hint = f" To learn why {candidates[0].name} is none, inspect it." if candidates else ""
+    endings = listed(formats.FORMATS, 40)
+    raise InputError(f"{folder} holds no recording; expected files ending in {endings}.{hint}")
+
+
+def without_other_modalities(paths: list[Path]) -> list[Path]:
+    return [path for path in paths if not _NOT_EEG.search(path.as_posix())]
 
 
 def recordings_among(paths: list[Path], notices: list[str]) -> list[Path]:

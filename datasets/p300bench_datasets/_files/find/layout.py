@@ -45,7 +45,7 @@ def group(paths: list[Path]) -> list[Group]:
     groups = [
         Group(
             subject,
-            f"{session}-{kind}".strip("-") if uses[subject, session] > 1 else session,
+            "-".join(filter(None, (session, kind))) if uses[subject, session] > 1 else session,
             tuple(runs),
             _doubts(runs),
         )
@@ -55,7 +55,11 @@ def group(paths: list[Path]) -> list[Group]:
 
 
 def _bare(path: Path) -> str:
-    return _SESSION.sub("", _RUN.sub("", stem(path))).strip("-_ .")
+    """The name without its session and run, and without the dashes that set those apart."""
+    name = stem(path)
+    signs = name[: len(name) - len(name.lstrip("-"))]
+    rest = _SESSION.sub("", _RUN.sub("", name)).strip("-_ .")
+    return rest and signs + rest
 
 
 def _owner(path: Path, root: Path, coded: bool, recurs: bool) -> tuple[str, str]:

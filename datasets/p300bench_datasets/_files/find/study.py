@@ -62,10 +62,10 @@ def _parse(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         line = f" The line is: {text.split(chr(10))[int(place[1]) - 1][:80]}" if place else ""
-        raise InputError(
-            f"it is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
-            f"and paths forward slashes.{line}"
-        ) from None
+        # A key or heading that stands twice is spelled well enough.
+        hint = " Text needs straight quotes, numbers a decimal point, and paths forward slashes."
+        hint = " Give each key once." if str(error).startswith("Cannot") else hint
+        raise InputError(f"it is not valid TOML: {error}.{hint}{line}") from None
 
 
 def _sessions(
@@ -150,8 +150,10 @@ def _matching(folder: Path, pattern: str, notices: list[str]) -> list[tuple[Path
         _absolute(folder, n): re.fullmatch(expression, n.replace(os.sep, "/")) for n in names
     }
     paths = [path for path in matches if matches[path] and formats.ending(path) and path.is_file()]
+    paths = folders.without_other_modalities(paths) or paths
     if not (paths := folders.recordings_among(paths, notices)):
-        raise InputError(f"no recording matches {pattern}, which is taken from {folder}")
+        hint = f". To learn why {names[0]} is none, inspect it." if names else ""
+        raise InputError(f"no recording matches {pattern}, which is taken from {folder}{hint}")
     return [(path, match.groupdict()) for path in paths if (match := matches[path])]
 
 

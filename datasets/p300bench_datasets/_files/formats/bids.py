@@ -1,5 +1,6 @@
 """The tables that BIDS puts beside a recording. They work beside any other file too."""
 
+import os
 import re
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import numpy as np
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import beside
 from p300bench_datasets._files.formats.mne_objects import add_annotations
-from p300bench_datasets._files.label.marker_names import number_of, spelled
+from p300bench_datasets._files.label.class_words import names_a_class
+from p300bench_datasets._files.label.marker_names import BOUNDARY_CODE, as_value, number_of, spelled
 from p300bench_datasets._files.messages import about, listed
 from p300bench_datasets._files.signal import Signal
 from p300bench_datasets._files.table import Table, read_table
@@ -16,21 +18,54 @@ from p300bench_datasets._files.text import read_text, to_number
 
 _WORDS = ("trial_type", "event_type", "type", "label", "condition")
 _CODES = ("value", "marker", "code", "trigger")
+_KINDS = ("events", "channels")
+_LEVEL = re.compile(r"eeg|(sub|ses)-.+", re.I)
 
 
 def sidecars(path: Path) -> dict[str, Path]:
-    stem = re.sub(r"(?i)(_split-01)?(_eeg)?(\.fif)?\.\w+$", "", path.name)
-    found = {kind: beside(path, f"{stem}_{kind}.tsv") for kind in ("events", "channels")}
-    return {kind: file for kind, file in found.items() if file}
+    return {kind: files[0] for kind in _KINDS if (files := _applicable(path, kind))}
 
 
 def apply_sidecars(path: Path, signal: Signal) -> None:
-    for kind, file in sidecars(path).items():
-        with about(file.name):
-            if kind == "channels":
-                _mark_channels(file, signal)
-            elif not signal.epoched:
-                _replace_markers(read_table(file), signal)
+    for kind in _KINDS:
+        if len(files := _applicable(path, kind)) > 1:
+            raise InputError(
+                f"{listed(file.name for file in files)} in {files[0].parent} apply to it alike, "
+                "and BIDS allows one. Remove or rename the others."
+            )
+        for file in files:
+            with about(file.name):
+                if kind == "channels":
+                    _mark_channels(file, signal)
+                elif not signal.epoched:
+                    _replace_markers(read_table(file), signal)
+
+
+def _applicable(path: Path, kind: str) -> list[Path]:
+    """Its own table, or else the nearest and most specific one whose entities it has too.
+
+    BIDS does not merge tables: the lowest replaces those above it.
+    """
+    stem = re.sub(r"(?i)(_split-01)?(_eeg)?(\.fif|\.xdf)?\.\w+$", "", path.name)
+    if own := beside(path, f"{stem}_{kind}.tsv"):
+        return [own]
+    if not stem.casefold().startswith("sub-"):
+        return []
+    for folder in path.parents:
+        named = {
+            folder / name: _entities(match[1] or "")
+            for name in sorted(os.listdir(folder))
+            if (match := re.fullmatch(rf"(?i)(?:(.+)_)?{kind}\.tsv", name))
+        }
+        if fitting := {file: len(e) for file, e in named.items() if e <= _entities(stem)}:
+            return [file for file, n in fitting.items() if n == max(fitting.values())]
+        if not _LEVEL.fullmatch(folder.name) or (folder / "dataset_description.json").exists():
+            break
+    return []
+
+
+def _entities(stem: str) -> set[str]:
+    return {re.sub(r"^run-0+(?=\d)", "run-", part) for part in stem.casefold().split("_") if part}
 
 
 def _mark_channels(path: Path, signal: Signal) -> None:
@@ -61,7 +96,7 @@ def _replace_markers(table: Table, signal: Signal) -> None:
     rows = np.isfinite(onset_s) & (names != "")
     if n_untimed := (~np.isfinite(onset_s)).sum():
         signal.notes.append(f"left out {n_untimed} of the events for having no onset")
-    if signal.gaps:
+    if any(0 < gap < signal.data.shape[-1] for gap in signal.gaps):
         signal.notes.append("the events' onsets are taken to count the samples, without the gaps")
     add_annotations(signal, list(names[rows]), onset_s[rows] * signal.rate_hz)
     signal.overridden = True
@@ -74,6 +109,15 @@ def _cells(table: Table, column: int | None) -> list[str]:
 
 
 def _name(word: str, code: str) -> str:
-    """Where the type is itself a code, as `Stimulus/S  2`, the value is only a serial number."""
-    own_code = number_of(word) is not None or re.search(r"/\s*R\s*\d+$", word)
-    return word if own_code or "boundary" in word.lower() else "/".join(filter(None, (word, code)))
+    """Both type and value. Where both are numbers, the value is set apart: `value=1/S  2`."""
+    if "boundary" in word.lower():
+        return word
+    if word == BOUNDARY_CODE or code.lower() == "boundary":
+        return "boundary"
+    if code == BOUNDARY_CODE and not names_a_class(word):
+        return "boundary"
+    if number_of(word) is None and not re.search(r"/\s*R\s*\d+$", word):
+        return "/".join(filter(None, (word, code)))
+    if (value := number_of(code)) is None:
+        return "/".join(filter(None, (code, word)))
+    return word if value == number_of(word) else f"{as_value(value)}/{word}"

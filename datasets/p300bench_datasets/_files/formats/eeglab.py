@@ -10,7 +10,7 @@ from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
 from p300bench_datasets._files.formats.matlab import read_variables
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_epochs, from_raw
-from p300bench_datasets._files.label.marker_names import may_be_stimulus, spelled
+from p300bench_datasets._files.label.marker_names import BOUNDARY_CODE, may_be_stimulus, spelled
 from p300bench_datasets._files.messages import library
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
@@ -76,7 +76,8 @@ def _events(events: Any) -> tuple[list[str], Any]:
     else:
         pairs = [(row["type"], row["latency"]) for row in ([] if events is None else events)]
     timed = [(spelled(name), float(at) - 1) for name, at in pairs if np.size(at) and at == at]
-    return [name for name, _ in timed], np.array([sample for _, sample in timed])
+    names = ["boundary" if name == BOUNDARY_CODE else name for name, _ in timed]
+    return names, np.array([sample for _, sample in timed])
 
 
 def _epochs(path: Path, n_trials: int, names: list[str], samples: Any) -> Signal:

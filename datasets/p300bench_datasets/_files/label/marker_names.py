@@ -9,13 +9,16 @@ import numpy as np
 
 from p300bench_datasets._files.text import folded
 
+BOUNDARY_CODE = "-99"  # how EEGLAB and ERPLAB write a boundary among numbers
+
 _NUMBER = re.compile(r"(?:s\s*)?([-+]?\d{1,18})(?:[.,]0*)?", re.I)
 _NO_STIMULUS = re.compile(
     r"(^|/)\s*(resp|r\s*\d+$|button|key|rt$|bad|edge|boundary|new segment|sync|artifact|artefact"
-    r"|blink|muse|fixation|feedback|rest|pause|impedance|time 0)"
+    r"|blink|muse|fixation|feedback|rest|pause|impedance|time 0|-99$)"
     r"|(\b|_)(start|begin|end|stop)(\b|_)",
     re.I,
 )
+_OWN_VALUE = re.compile(r"value=-?\d+/")
 
 
 def spelled(value: Any) -> str:
@@ -44,9 +47,25 @@ def matching(spoken: str, names: Iterable[str]) -> list[str]:
     return [name for name in found if may_be_stimulus(name)] or found
 
 
+def says_more(spoken: str, other: str) -> bool:
+    """`tone/high` says more than `tone`."""
+    return _parts(spoken) > _parts(other)
+
+
+def as_value(number: int) -> str:
+    """The part of a name that holds a BIDS value, where the trial_type is a number too."""
+    return f"value={number}"
+
+
+def without_value(name: str) -> str:
+    return _OWN_VALUE.sub("", name)
+
+
 def _parts(name: str) -> set[str]:
     parts = (part.strip() for part in folded(name).split("/"))
-    keys = (re.sub(r"[\s_-]+", "", p) if (n := number_of(p)) is None else str(n) for p in parts)
+    keys = (
+        re.sub(r"[\s_]+|(?<!=)-", "", p) if (n := number_of(p)) is None else str(n) for p in parts
+    )
     return set(keys) - {""}
 
 

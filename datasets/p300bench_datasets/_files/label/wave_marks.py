@@ -38,10 +38,11 @@ class Marks:
             if trial in seen:
                 raise InputError(f"{where} marks trial {trial:g} again; give each trial one row")
             if not (np.isnan(span_s).all() or -MAX_MARK_S <= span_s[0] < span_s[1] <= MAX_MARK_S):
+                too_long = np.abs(span_s).max() > MAX_MARK_S >= np.abs(span_s).max() / 1000
+                hint = " For milliseconds, call the columns start_ms and end_ms." * bool(too_long)
                 raise InputError(
                     f"{where} marks {span_s[0]:g} to {span_s[1]:g} s; expected a start and a later "
-                    f"end within {MAX_MARK_S:g} s of the stimulus. For milliseconds, call the "
-                    "columns start_ms and end_ms."
+                    f"end within {MAX_MARK_S:g} s of the stimulus.{hint}"
                 )
             seen.add(trial)
             marks_s[int(trial) - 1] = span_s
@@ -82,7 +83,7 @@ def check_marks(path: Path, sessions: list[tuple[str, str]], notices: list[str])
 
 def same_id(one: str, other: str) -> bool:
     """A spreadsheet turns the subject 01 into 1."""
-    one, other = (re.sub(r"^0+(?=\d+$)", "", folded(text)) for text in (one, other))
+    one, other = (re.sub(r"^(-?)0+(?=\d+$)", r"\1", folded(text)) for text in (one, other))
     return one == other
 
 
