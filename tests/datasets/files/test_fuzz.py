@@ -10,6 +10,7 @@ import pytest
 
 import eeg_files as files
 import p300bench
+import text_tools as tools
 from eeg_files import FLAGS
 from p300bench import InputError
 
@@ -63,6 +64,14 @@ def damaged(content, rng):
     ("name", "write", "part"),
     [
         ("a.csv", files.csv, "a.csv"),
+        ("rows.csv", tools.channel_rows, "rows.csv"),
+        ("openvibe.csv", tools.openvibe, "openvibe.csv"),
+        ("brainflow.csv", tools.brainflow, "brainflow.csv"),
+        ("emotiv.csv", tools.old_emotiv, "emotiv.csv"),
+        ("pro.csv", tools.emotiv_pro, "pro.csv"),
+        ("pro.csv", tools.emotiv_pro_with_list, "pro_intervalMarker.csv"),
+        ("raw_data.csv", tools.bcipy, "raw_data.csv"),
+        ("raw_data.csv", tools.bcipy, "triggers.txt"),
         ("a.vhdr", files.brainvision, "a.vhdr"),
         ("a.vhdr", files.brainvision, "a.vmrk"),
         ("a.edf", files.edf, "a.edf"),
@@ -76,11 +85,12 @@ def damaged(content, rng):
 def test_damaged_copies(name, write, part, tmp_path):
     path, rng = write(tmp_path / name, EEG), random.Random(part)
     whole, messages = (tmp_path / part).read_bytes(), []
-    assert p300bench.inspect(path, **FLAGS)["n_targets"].tolist() == [1]
+    flags = {} if write is tools.bcipy else FLAGS
+    assert p300bench.inspect(path, **flags)["n_targets"].tolist() == [1]
     for _ in range(N_COPIES):
         (tmp_path / part).write_bytes(damaged(whole, rng))
         try:
-            p300bench.inspect(path, **FLAGS)
+            p300bench.inspect(path, **flags)
         except InputError as error:
             messages.append(str(error))
     assert messages

@@ -14,8 +14,18 @@ GERMAN = text(ROWS, ";").replace(".", ",")
 WITH_UNITS = CLEAN.replace("z,", "z (µV),", 3)
 SPARSE = [row[:-1] if row[-1] == "0" else row for row in BODY]
 WORDS = {"0": "", "1": "Non-Target", "2": "TARGET"}
+TURNED = text(zip(*ROWS, strict=True))
+NOTED = text([[*HEADER, "Note"], *([*r, "hello" * (n == 99)] for n, r in enumerate(BODY))])
 
 VARIANTS = {
+    "line break in a cell": NOTED.replace("hello", '"he blinked,\n\nand ""coughed"""'),
+    "line break in the header": CLEAN.replace("Cz", '"Cz\n(uV)"'),
+    "a row for each channel": TURNED,
+    "the same under a title": "Oddball, day 2\n" + TURNED.replace(",", ";").replace(".", ","),
+    "the same with sparse markers": TURNED[: TURNED.index("Marker")]
+    + ",".join(["Marker", *(row[-1].strip("0") for row in BODY)]).rstrip(","),
+    "the same from pandas": ",".join(["", *map(str, range(len(BODY)))]) + f"\n{TURNED}",
+    "markers under any name": CLEAN.replace("Marker", "Foo"),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": text(ROWS, "\t").encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
@@ -77,8 +87,27 @@ def test_words_need_no_flags(tmp_path):
     assert_same(read(saved(tmp_path, content)), EEG)
 
 
-def test_without_a_header_channels_are_numbered_or_named_by_the_user(tmp_path):
-    path = saved(tmp_path, text(BODY))
+@pytest.mark.parametrize("name", ["Digital 0 (D11)", "Picture", "Stimulus index", "Stim time"])
+def test_any_column_can_hold_the_markers(name, tmp_path):
+    body = ([*row[:-1], "0", WORDS[row[-1]] if name == "Picture" else row[-1]] for row in BODY)
+    flags = {} if name == "Picture" else FLAGS
+    path = saved(tmp_path, text([[*HEADER, name], *body]))
+    assert_same(read(path, markers=name, **flags), EEG)
+
+
+def test_a_count_of_trials_gives_no_rate(tmp_path):
+    body = ([*row[1:], str(n // 77)] for n, row in enumerate(BODY))
+    with pytest.raises(InputError, match="add --rate"):
+        read(saved(tmp_path, text([[*HEADER[1:], "Nummer"], *body])), **FLAGS)
+
+
+def test_long_runs_of_equal_length_are_no_epochs(tmp_path):
+    assert len(read(saved(tmp_path, CLEAN * 6), **FLAGS).breaks) == 5
+
+
+@pytest.mark.parametrize("rows", [BODY, list(zip(*BODY, strict=True))], ids=["samples", "channels"])
+def test_without_a_header_channels_are_numbered_or_named_by_the_user(rows, tmp_path):
+    path = saved(tmp_path, text(rows))
     assert_same(read(path, **FLAGS), EEG.but(channels=("ch1", "ch2", "ch3")))
     assert_same(read(path, channels="Fz,Cz,Pz", **FLAGS), EEG)
 
@@ -131,7 +160,12 @@ def test_a_last_row_that_is_cut_short_is_left_out(last, tmp_path):
         ("", "empty"),
         (text([HEADER, ["#DIV/0!", *BODY[0][1:]], *BODY[1:]]), "line 2 has '#DIV/0!'"),
         (text([HEADER]), "no rows"),
-        (text(zip(*BODY, strict=True)), "a row for each sample"),
+        (text(ROWS[:4]), "only 3 rows"),
+        ("# a\n# b\n", "nothing but comments"),
+        (text([HEADER, *([str(n), *r[1:]] for n, r in enumerate(BODY))]), "times in time do not"),
+        (TURNED.replace("\nCz,", "\nCz,1,"), "line 3 has 1410 cells, and others have 1409"),
+        (text(zip(*ROWS[:900], ["1007", "3", "x", "1", "0"], strict=True)), "column 901 .*row Cz"),
+        (NOTED.replace("hello", '"one\n1001.0,1,2,3,0,two"'), "line 101 opens a quot"),
         (text([HEADER, *([f"{n % 128 / 128}", *r[1:]] for n, r in enumerate(BODY))]), "of epochs"),
         (text([*ROWS[:2], ["1000.0078", "3.1", "4.x", "1", "0"], *ROWS[3:]]), "line 3 has '4.x'"),
         (text([*ROWS[:900], ["1007.0234", "3.1", "oops", "1", "0"]]), "line 901 has 'oops'.*Cz"),
@@ -141,9 +175,9 @@ def test_a_last_row_that_is_cut_short_is_left_out(last, tmp_path):
         (text([row[1:] for row in ROWS]), "add --rate"),
         (text([row[:-1] for row in ROWS]), "no markers"),
         (text([[row[0], row[-1]] for row in ROWS]), "no column of EEG"),
-        (text([*ROWS[:900], ['"1007', "3", "1", "4", "0"], *ROWS[901:]]), "quot|damaged"),
+        (text([*ROWS[:900], ['"1007', "3", "1", "4", "0"], *ROWS[901:]]), "line 901 opens a quot"),
     ],
-    ids=range(14),
+    ids=range(19),
 )
 def test_a_fault_is_named(content, message, tmp_path):
     with pytest.raises(InputError, match=rf"a\.csv: .*({message})"):

@@ -54,6 +54,34 @@ def test_jitter_is_no_gap(tmp_path):
     assert recording.breaks == ()
 
 
+SAMPLES = np.arange(N_SAMPLES)
+PACKETS_S = SAMPLES // 12 * 12 / RATE_HZ
+SETTLING_S = {
+    "late": 0.25 * np.clip((2.7 - PACKETS_S) / 1.4, 0, 1),
+    "early": -0.25 * np.clip((2.7 - PACKETS_S) / 1.4, 0, 1),
+    "fading": 0.4 * np.exp(-PACKETS_S),
+    "swinging": -0.1 * np.exp(-PACKETS_S) * np.cos(2 * PACKETS_S),
+    "set back": 0.2 * (PACKETS_S < 1),
+}
+
+
+@pytest.mark.parametrize("lost_at", [None, 264, 750])
+@pytest.mark.parametrize("name", SETTLING_S)
+def test_a_clock_that_settles_is_no_gap_and_hides_none(name, lost_at, tmp_path):
+    true_s = 500 + (SAMPLES + 24 * ((lost_at or np.inf) <= SAMPLES)) / RATE_HZ
+    stamps_s = true_s + SETTLING_S[name]
+    header, *body = files.rows(EEG)
+    body = [[f"{stamp_s:.3f}", *row[1:]] for stamp_s, row in zip(stamps_s, body, strict=True)]
+    (tmp_path / "a.csv").write_text(files.text([header, *body]))
+    assert_same(recording := read(tmp_path / "a.csv", **FLAGS), EEG)
+    streamed = read(files.xdf(tmp_path / "a.xdf", EEG, stamps_s, true_s[EEG.onsets]), **FLAGS)
+    assert streamed.rate_hz == RATE_HZ
+    assert recording.breaks == streamed.breaks == ((lost_at,) if lost_at else ())
+    # How long a gap amid the settling lasted is known only to a few samples.
+    slack = 3 if lost_at == 264 else 0
+    np.testing.assert_allclose(streamed.events.onset_s * RATE_HZ, EEG.onsets, atol=slack)
+
+
 def test_joined_brainvision_segments(tmp_path):
     path = files.brainvision(tmp_path / "a.vhdr", EEG)
     with path.with_suffix(".vmrk").open("a") as markers:

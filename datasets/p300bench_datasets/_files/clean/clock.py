@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.signal import Array
+from p300bench_datasets._files.signal import Array, stretches
 
 RATE_TOLERANCE = 0.005
 _USUAL_RATES_HZ = (100, 125, 128, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
 _JITTER_S = 1.2  # stamps come in bursts, or in whole seconds, but catch up within this time
+_SETTLING_S = 20.0
+_BLOCK_S = 0.125
+_MOST_SETTLED_S = 2.0
+_LEAST_PACKET = 9  # a Muse loses 12 samples at once, of which a settling clock hides a few
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,8 @@ def fit_clock(stamps_s: Array, known_gaps: list[int] | None = None) -> Clock:
     """A gap is a shift of the stamps that lasts and is larger than their jitter."""
     if not (np.abs(stamps_s).max() < 1e12 and 1e-7 < (step_s := usual_step(stamps_s)) < 1e3):
         raise InputError("its time stamps are damaged or do not rise, so they give no rate")
+    stamps_s = _settled(stamps_s, step_s)
+    step_s = usual_step(stamps_s)
     steps_s, gaps = np.diff(stamps_s), list(known_gaps or ())
     median_s = np.median(steps_s)
     if np.quantile(steps_s, 0.001) > 0.4 * median_s > 0.25 * step_s:
@@ -72,6 +78,31 @@ def fit_clock(stamps_s: Array, known_gaps: list[int] | None = None) -> Clock:
     edges = np.unique([0, *gaps, *shifts, len(stamps_s)])
     lines = [_line(stamps_s[start:stop], step_s, width) for start, stop in pairwise(edges)]
     return Clock(edges, *np.transpose(lines))
+
+
+def _settled(stamps_s: Array, step_s: float) -> Array:
+    """The stamps as if the clock had been steady from the start.
+
+    Some drivers, as the Muse's, fit their clock while they record. At first its stamps glide, or
+    fall back. Lost samples do neither: they move the stamps ahead, and all at once.
+    """
+    size = max(4, round(_BLOCK_S / step_s))
+    n_blocks = len(stamps_s) // size
+    n_early = min(n_blocks // 2, round(_SETTLING_S / (size * step_s)))
+    if n_early < 4 or (step_s := usual_step(stamps_s[n_early * size :])) <= 0:
+        return stamps_s
+    lateness_s = stamps_s - stamps_s[0] - step_s * np.arange(len(stamps_s))
+    moves_s = np.diff(np.median(lateness_s[: n_blocks * size].reshape(-1, size), axis=1))
+    early_s, noise_s = moves_s[:n_early], np.quantile(np.abs(moves_s[n_early:]), 0.95)
+    excess_s = np.diff(lateness_s)
+    lost = excess_s > _LEAST_PACKET * step_s + np.quantile(excess_s[n_early * size :], 0.99)
+    gliding = np.zeros(len(excess_s), bool)
+    for start, stop in stretches(np.abs(early_s) > max(2 * noise_s, step_s / 20)):
+        span = slice(max(start - 1, 0) * size, (stop + 2) * size)
+        is_gradual = stop - start > 2 or early_s[start:stop].sum() < 0
+        gliding[span] |= is_gradual and abs(excess_s[span][~lost[span]].sum()) < _MOST_SETTLED_S
+    settled_s: Array = stamps_s + np.r_[np.cumsum((excess_s * (gliding & ~lost))[::-1])[::-1], 0]
+    return settled_s
 
 
 def _line(stamps_s: Array, step_s: float, least: int) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Sort a table's columns into EEG, time, counter and markers: by name, or else by content."""
+"""Sort a table's columns into signals, times, a counter, and lines of codes or words."""
 
 import re
 from dataclasses import dataclass, field
@@ -17,7 +17,9 @@ from p300bench_datasets._files.names import (
     split_unit,
     usual_name,
 )
+from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.table import Table
+from p300bench_datasets._files.text import folded
 
 _MOST_CODES = 256
 _RARE = 0.002
@@ -25,43 +27,59 @@ _RARE = 0.002
 
 @dataclass
 class Columns:
+    """Columns by what they hold.
+
+    Attributes:
+        eeg: Numbers that may be EEG. Their content is checked later, as in every format.
+        others: Numbers that the table shows to be something else.
+        lines: Codes or words that may be markers.
+        unread: Neither of these, and not asked for.
+    """
+
     eeg: list[int] = field(default_factory=list)
-    times: list[int] = field(default_factory=list)
-    markers: list[int] = field(default_factory=list)
     others: list[int] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    times: list[int] = field(default_factory=list)
+    unread: list[int] = field(default_factory=list)
     counter: int | None = None
 
+    @property
+    def signals(self) -> list[int]:
+        return sorted(self.eeg + self.others)
 
-def sort_columns(table: Table, wanted: tuple[str, ...], notes: list[str]) -> Columns:
+
+def sort_columns(
+    table: Table, reading: Reading, taken: tuple[str, ...], notes: list[str]
+) -> Columns:
+    """`taken` names the columns that a tool's own reader turns into events."""
     _complete_header(table)
     columns, unsure = Columns(), list[int]()
-    asked = {usual_name(name).casefold() for name in wanted}
+    asked = {usual_name(name).casefold() for name in reading.channels}
     for column, label in enumerate(table.header):
         name = split_unit(label)[0]
         if named_as_eeg(label) or usual_name(label).casefold() in asked:
             columns.eeg.append(column)
-        elif table.cells[column].isna().all():
+        elif folded(table.name(column)) in map(folded, reading.markers):
+            columns.lines.append(column)
+        elif folded(label) in map(folded, taken):
             continue
         elif MARKER.match(name):
-            columns.markers.append(column)
+            columns.lines.append(column)
+        elif table.cells[column].isna().all():
+            continue
         elif TIME.search(name):
             columns.times.append(column)
         elif COUNTER.search(name) and columns.counter is None and table.is_numeric(column):
             columns.counter = column
         else:
-            (columns.others if named_as_other(label) else unsure).append(column)
-    named = any(named_as_eeg(table.header[column]) for column in columns.eeg)
-    _sort_by_content(table, unsure, columns, named, notes)
-    if not columns.eeg:
+            unsure.append(column)
+    _sort_the_rest(table, unsure, columns, notes)
+    if not columns.signals:
         raise InputError(
-            f"it has no column of EEG. Found: {listed(filter(None, table.header))}. Expected a row "
-            "for each sample and a column for each channel; name the columns with --channels."
+            "it has no column of EEG; expected numbers beside the times and markers. "
+            f"Found: {listed(map(table.name, range(len(table.header))))}"
         )
-    if columns.others and not wanted:
-        names = (table.header[c] or f"column {c + 1}" for c in sorted(columns.others))
-        notes.append(f"left out as not EEG: {listed(names)}")
     _check_row_lengths(table, columns)
-    columns.eeg.sort()
     return columns
 
 
@@ -86,32 +104,56 @@ def _has_row_names(table: Table) -> bool:
     return bool(counts.all())
 
 
-def _sort_by_content(
-    table: Table, unsure: list[int], columns: Columns, eeg_is_named: bool, notes: list[str]
-) -> None:
-    needs_markers = not any(_is_codes(table, column) for column in columns.markers)
+def _sort_the_rest(table: Table, unsure: list[int], columns: Columns, notes: list[str]) -> None:
+    eeg_is_named = any(named_as_eeg(table.header[column]) for column in columns.eeg)
     for column in unsure:
-        name = table.header[column] or f"column {column + 1}"
-        if _is_codes(table, column):
-            (columns.markers if needs_markers else columns.others).append(column)
-            notes += [f"{name} is taken for markers"] * needs_markers
-        elif not table.is_numeric(column):
-            is_time = ":" in str(table.cells[column].iloc[0])
-            (columns.times if is_time else columns.others).append(column)
-        elif _rises(table, column):
-            values = table.numbers(column)
-            if np.median(np.diff(values)) == 1 and columns.counter is None:
+        is_other = named_as_other(table.header[column])
+        if not table.is_numeric(column):
+            is_time = re.search(r"\d:\d\d", str(table.cells[column].iloc[0]))
+            is_line = not is_other and table.cells[column].nunique() <= _MOST_CODES
+            words = columns.lines if is_line else columns.unread
+            (columns.times if is_time else words).append(column)
+        elif not is_other and _is_line(table, column):
+            columns.lines.append(column)
+        elif (is_other or eeg_is_named) and not _is_clean(table, column):
+            columns.unread.append(column)
+        elif not is_other and _rises(table, column):
+            if np.median(np.diff(table.numbers(column))) == 1 and columns.counter is None:
                 columns.counter = column
             else:
                 columns.times.append(column)
-                notes.append(f"{name} is taken for times")
+                notes.append(f"{table.name(column)} is taken for times")
         else:
-            (columns.others if eeg_is_named else columns.eeg).append(column)
+            (columns.others if is_other or eeg_is_named else columns.eeg).append(column)
+    if columns.unread:
+        notes.append(f"left out as not EEG: {listed(map(table.name, columns.unread))}")
+
+
+def _is_clean(table: Table, column: int) -> bool:
+    """A slip in a column that is no EEG does not stop the reading."""
+    try:
+        table.numbers(column)
+    except InputError:
+        return False
+    return True
+
+
+def _is_line(table: Table, column: int) -> bool:
+    """A few whole numbers between empty cells; in a column without a name, also between zeros.
+
+    Such a column must not count as a channel when --channels names them all.
+    """
+    index, values = pd.factorize(table.cells[column])
+    if len(values) > _MOST_CODES or not 2 < np.count_nonzero(np.diff(index)) < 0.5 * len(index):
+        return False
+    numbers = pd.to_numeric(pd.Series(values).astype(str).str.replace(",", "."), errors="coerce")
+    rests = (index < 0).mean() > 0.5 or (not table.header[column] and (numbers == 0).any())
+    return bool(rests and (numbers.dropna() % 1 == 0).all())
 
 
 def _check_row_lengths(table: Table, columns: Columns) -> None:
     """A cell too many or too few would move the rest of its row into the wrong columns."""
-    for column in (*columns.eeg, *columns.others, *columns.times):
+    for column in (*columns.signals, *columns.times, *columns.unread):
         if 0 < table.n_named <= column and table.is_numeric(column):
             line = table.line_numbers[table.cells[column].notna().argmax()]
             raise InputError(
@@ -125,19 +167,13 @@ def _check_row_lengths(table: Table, columns: Columns) -> None:
         raise InputError(f"line {line} has fewer cells than the others; mend or delete it")
 
 
-def _is_codes(table: Table, column: int) -> bool:
-    """A few words or whole numbers, with stretches of nothing or of one code between them."""
-    index, values = pd.factorize(table.cells[column])
-    if len(values) > _MOST_CODES or not 2 < np.count_nonzero(np.diff(index)) < 0.5 * len(index):
-        return False
-    if not table.is_numeric(column):
-        return True
-    numbers = pd.to_numeric(pd.Series(values).astype(str).str.replace(",", "."), errors="coerce")
-    return bool((numbers.dropna() % 1 == 0).all() and ((numbers == 0).any() or (index < 0).any()))
-
-
 def _rises(table: Table, column: int) -> bool:
     """As times and counters do, and EEG does not even when it drifts."""
     values = table.numbers(column)
     steps = np.diff(values[np.isfinite(values)])
-    return len(steps) > 1 and (steps >= 0).mean() > 0.95 and (steps > 0).sum() > 2
+    if (steps > 0).sum() < 3 + 5 * (steps < 0).sum() or (steps >= 0).mean() <= 0.95:
+        return False
+    # Times in whole seconds are dates. Small numbers that rise now and then count trials.
+    return bool(
+        (steps > 0).mean() > 0.25 or np.nanmax(values) > 1e6 or (steps > 0).any(where=steps < 1)
+    )

@@ -1,4 +1,4 @@
-"""CSV and TSV with a row for each sample, as Muse and OpenBCI tools and spreadsheets write them."""
+"""CSV and TSV, as recording tools and spreadsheets write them."""
 
 import re
 from pathlib import Path
@@ -7,33 +7,47 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.clean.clock import counter_gaps, fit_clock, real_rate, usual_step
+from p300bench_datasets._files.formats import bcipy, brainflow, channel_rows, emotiv, openvibe
+from p300bench_datasets._files.formats.beside import beside
 from p300bench_datasets._files.formats.columns import Columns, sort_columns
+from p300bench_datasets._files.formats.row_times import stated_rate, time_rows
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.names import named_as_eeg, split_unit
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
-from p300bench_datasets._files.table import Table, read_table
-from p300bench_datasets._files.text import decimal_mark, to_number
+from p300bench_datasets._files.table import Table, parse_table
+from p300bench_datasets._files.text import folded, read_text
 
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)\b|\bfs\b)(?:\W*hz)?\W*(\d+(?:[.,]\d+)?)"
-    r"[ \"]*(k?)(?:hz|\W*$)",
-    re.I | re.M,
-)
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+# Tools with their own way to list events. Each tells whether it `wrote` a table, and gives the
+# `events` that take the place of its `COLUMNS`.
+_TOOLS = (openvibe, emotiv, bcipy)
 _FEWEST_ROWS = 200
 _SNIFFED_BYTES = 400_000
+
+
+def companions(path: Path) -> list[Path]:
+    return [*bcipy.companions(path), *emotiv.companions(path)]
+
+
+def main_file(path: Path) -> Path:
+    """The signal, for someone who named BciPy's markers."""
+    return (path.name.casefold() == bcipy.TRIGGERS and beside(path, bcipy.SIGNAL)) or path
 
 
 def likelihood(path: Path) -> int:
     if re.search(r"(^|_)(events|channels|electrodes|scans|participants)\.", path.name, re.I):
         return 0
+    is_whole = path.stat().st_size <= _SNIFFED_BYTES
     try:
-        table = read_table(path, _SNIFFED_BYTES)
+        lines = read_text(path, _SNIFFED_BYTES).split("\n")
+        if is_whole or channel_rows.delimiter_of(lines):
+            table = _table(path, [])
+        else:
+            table = parse_table(lines[:-1])
+        emotiv.name_columns(table)
     except InputError:
         return 0
-    if len(table.cells) < _FEWEST_ROWS and path.stat().st_size < _SNIFFED_BYTES:
+    if len(table.cells) < _FEWEST_ROWS and is_whole:
         return 0
     numeric = [name for column, name in enumerate(table.header) if table.is_numeric(column)]
     if any(map(named_as_eeg, numeric)) or "OpenBCI" in table.preamble:
@@ -42,45 +56,59 @@ def likelihood(path: Path) -> int:
 
 
 def read(path: Path, reading: Reading) -> Signal:
-    table, notes = read_table(path), list[str]()
-    if len(table.cells) < max(2, len(table.header)):
-        raise InputError(
-            f"it has {counted(len(table.cells), 'row')} of {len(table.header)} cells; "
-            "expected a row for each sample and a column for each channel"
-        )
-    columns = sort_columns(table, reading.channels, notes)
-    if table.remarks:
-        notes.append(f"ignored text that is no row, in line {listed(table.remarks, 5)}")
-    data = np.array([table.numbers(column) for column in columns.eeg])
-    codes = {
-        table.header[column] or f"column {column + 1}": _codes(table, column)
-        for column in columns.markers
-    }
-    is_sample = _sample_rows(table, columns, data, codes, notes)
-    sample_of_row = np.cumsum(is_sample) - is_sample
-    gaps = [int(is_sample[:row].sum()) for row in table.restarts]
-    if columns.counter is not None:
-        gaps += counter_gaps(table.numbers(columns.counter)[is_sample])
-    rate_hz = _stated_rate(table)
-    stamps_s = _stamps_s(table, columns, is_sample, reading.rate_hz or rate_hz)
-    if stamps_s is not None:
-        clock = fit_clock(stamps_s, gaps)
-        rate_hz, gaps = real_rate(clock.rate_hz, rate_hz, notes), clock.gaps
-    if not (rate_hz := rate_hz or reading.rate_hz):
-        raise InputError("it has no column of times that gives the sampling rate; add --rate HZ")
-    names = [table.header[column] for column in columns.eeg]
-    units = [split_unit(table.header[c])[1] or table.units[c] for c in columns.eeg]
+    if main_file(path) != path:
+        raise InputError(f"it holds only BciPy's markers; name {bcipy.SIGNAL} or its folder")
+    notes = list[str]()
+    table = _table(path, notes)
+    stated_hz = (
+        emotiv.name_columns(table)
+        or brainflow.name_columns(table, reading.channels, notes)
+        or stated_rate(table)
+    )
+    tool = next((tool for tool in _TOOLS if tool.wrote(table)), None)
+    if tool is bcipy and reading.markers and bcipy.TRIGGERS not in map(folded, reading.markers):
+        tool = None
+    columns = sort_columns(table, reading, tool.COLUMNS if tool else (), notes)
+    data = np.array([table.numbers(column) for column in columns.signals])
+    codes = {table.name(column): _codes(table, column) for column in columns.lines}
+    is_eeg = np.isin(columns.signals, columns.eeg)
+    is_sample = _sample_rows(table, columns, data[is_eeg] if columns.eeg else data, codes, notes)
+    timing = time_rows(table, columns, is_sample, stated_hz, reading.rate_hz, notes)
+    streams = tool.events(path, table, timing, notes) if tool else {}
+    names = [table.name(c) if c in columns.others else table.header[c] for c in columns.signals]
     return Signal(
         data if is_sample.all() else data[:, is_sample],
-        rate_hz,
+        timing.rate_hz,
         names if any(names) else [],
         marker_table(),
-        lines={name: Line(values, sample_of_row) for name, values in codes.items()},
-        units=units,
-        gaps=gaps,
-        left_out=[table.header[column] for column in columns.others],
+        lines={
+            name: Line(values, timing.samples)
+            for name, values in codes.items()
+            if folded(name) not in map(folded, streams)
+        },
+        streams=streams,
+        units=[split_unit(table.header[c])[1] or table.units[c] for c in columns.signals],
+        not_eeg=set(np.flatnonzero(~is_eeg).tolist()),
+        gaps=timing.gaps,
+        left_out=[table.name(column) for column in columns.unread],
         notes=notes,
     )
+
+
+def _table(path: Path, notes: list[str]) -> Table:
+    lines = read_text(path).split("\n")
+    if delimiter := channel_rows.delimiter_of(lines):
+        notes.append("it is read as a row for each channel")
+        return channel_rows.turned(lines, delimiter)
+    table = parse_table(lines)
+    if len(table.cells) < max(2, len(table.header)):
+        raise InputError(
+            f"it has only {counted(len(table.cells), 'row')} of {len(table.header)} cells, too "
+            "few for a recording; expected a row for each sample, or a long row for each channel"
+        )
+    if table.remarks:
+        notes.append(f"ignored text that is no row, in line {listed(table.remarks, 5)}")
+    return table
 
 
 def _codes(table: Table, column: int) -> Array:
@@ -107,60 +135,10 @@ def _sample_rows(
         and np.isnan(data[:, -1]).sum() > np.isnan(data[:, -2]).sum()
     ):
         is_sample[-1] = False
-        notes.append(f"line {table.line_numbers[-1]}, the last, is cut short and left out")
+        notes.append(f"{table.place(-1)}, the last, is cut short and left out")
     if is_sample.sum() < 2:
-        names = listed(table.header[column] or column + 1 for column in columns.eeg)
+        names = listed(
+            table.header[column] or column + 1 for column in columns.eeg or columns.signals
+        )
         raise InputError(f"it has no rows with numbers in the columns {names}")
     return is_sample
-
-
-def _stated_rate(table: Table) -> float | None:
-    if match := _RATE.search(table.preamble):
-        rate_hz = to_number(match[1], decimal_mark([match[1]])) or 0.0
-        return rate_hz * (1000 if match[2] else 1)
-    match = re.search(r"time:(\d+)hz", " ".join(table.header), re.I)  # OpenViBE
-    return float(match[1]) if match else None
-
-
-def _stamps_s(table: Table, columns: Columns, rows: Array, rate_hz: float | None) -> Array | None:
-    """From the first column of times that rises at a credible pace."""
-    for column in columns.times:
-        stamps = _as_numbers(table, column)[rows]
-        known = np.flatnonzero(np.isfinite(stamps))
-        if len(known) < 0.5 * len(stamps):
-            continue
-        stamps = _completed(stamps - stamps[known[0]], known)
-        restarts = np.flatnonzero(np.diff(stamps) < 0) + 1
-        if len(restarts) > 4 and not stamps[restarts].any() and not np.diff(restarts, 2).any():
-            raise InputError(
-                "its times start again and again, as in a table of epochs; "
-                "expected a continuous signal. Save epochs as NPZ, MAT or FIF."
-            )
-        step = usual_step(stamps)
-        words = re.split(r"[\W_]+", f"{table.header[column]} {table.units[column]}".casefold())
-        stated = [seconds for unit, seconds in _SECONDS.items() if unit in words]
-        if np.isclose(step, 1) and not stated and rate_hz != 1000:
-            continue  # samples or milliseconds, and nothing tells which
-        for seconds in [*stated, *_SECONDS.values()]:
-            if step > 0 and 16 <= 1 / (step * seconds) < (100_000 if stated else 16_000):
-                return stamps * seconds
-    return None
-
-
-def _completed(stamps: Array, known: Array) -> Array:
-    """Missing stamps continue the line of the others, also before the first and after the last."""
-    line = np.arange(len(stamps)) * usual_step(stamps[known]) / max(usual_step(known), 1)
-    return line + np.interp(np.arange(len(stamps)), known, (stamps - line)[known])
-
-
-def _as_numbers(table: Table, column: int) -> Array:
-    """Dates and times of day become seconds. Only their differences matter, so dates are unread."""
-    if table.is_numeric(column):
-        return table.numbers(column)
-    pattern = r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)"
-    parts = pd.Series(table.words(column), dtype=str).str.replace(",", ".").str.extract(pattern)
-    hours, minutes, seconds = parts.astype(float).to_numpy().T
-    stamps_s = np.nan_to_num(hours) * 3600 + minutes * 60 + seconds
-    known = np.isfinite(stamps_s)
-    stamps_s[known] = np.unwrap(stamps_s[known], period=3600 if np.isnan(hours).all() else 43_200)
-    return stamps_s
