@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from p300bench_datasets._bci2000_header import Header, read_header
 from p300bench_datasets._paradigms import Stimuli, oddball, speller
 
 MAX_VALUES = 500_000_000
+_SWITCHES = {"Flashing", "StimulusBegin"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +58,9 @@ class Bci2000:
 
     def onsets(self) -> NDArray[np.intp]:
         """The first sample of each stimulus."""
-        code = self.state("StimulusCode")
-        begins = np.diff(code, prepend=0) != 0
-        if "StimulusBegin" in self.states:  # it alone shows a stimulus repeated without a gap
-            begins |= np.diff(self.state("StimulusBegin"), prepend=0) > 0
-        return np.flatnonzero(begins & (code != 0))
+        names = ["StimulusCode", *{"StimulusBegin"} & self.states.keys()]
+        states = {name: self.state(name) for name in names}
+        return onsets_among(states) if states["StimulusCode"].any() else np.empty(0, np.intp)
 
     def events(self) -> Events:
         """Trials labelled by `StimulusType`; for a speller, with their characters and codes."""
@@ -76,18 +76,36 @@ class Bci2000:
             stimuli,
             target=True,
             code=self.state("StimulusCode")[onsets],
-            character=self._characters(onsets),
+            character=self.characters(onsets),
             grid=self.grid or (0, 0),  # without a matrix, no code is a row or a column
             symbols=self.symbols,
         )
         return events if self.grid or events.lit is not None else oddball(stimuli, target=True)
 
-    def _characters(self, onsets: NDArray[np.intp]) -> NDArray[np.int64] | None:
-        """`PhaseInSequence` is 2 while a character's flashes last."""
-        if "PhaseInSequence" not in self.states:
-            return None
-        flashing = self.state("PhaseInSequence") == 2
-        return np.cumsum(~flashing)[onsets] if flashing[onsets].all() else None
+    def characters(self, onsets: NDArray[np.intp]) -> NDArray[np.int64] | None:
+        names = {"PhaseInSequence"} & self.states.keys()
+        return characters_of({name: self.state(name) for name in names}, onsets)
+
+
+def onsets_among(states: Mapping[str, NDArray[Any]]) -> NDArray[np.intp]:
+    """The first sample of each stimulus, from whichever states are in use."""
+    used = {name: values for name, values in states.items() if values.any()}
+    rises = {name: np.diff(used[name], prepend=0) > 0 for name in used.keys() & _SWITCHES}
+    if (code := used.get("StimulusCode")) is None:
+        return np.flatnonzero(rises.get("Flashing", rises.get("StimulusBegin", False)))
+    # StimulusBegin alone shows a stimulus that is repeated without a gap.
+    begins = (np.diff(code, prepend=0) != 0) | rises.get("StimulusBegin", False)
+    return np.flatnonzero(rises.get("Flashing", begins) & (code != 0))
+
+
+def characters_of(
+    states: Mapping[str, NDArray[Any]], onsets: NDArray[np.intp]
+) -> NDArray[np.int64] | None:
+    """A number for each flash's character: `PhaseInSequence` is 2 while its flashes last."""
+    if "PhaseInSequence" not in states:
+        return None
+    flashing = states["PhaseInSequence"] == 2
+    return np.cumsum(~flashing)[onsets] if flashing[onsets].all() else None
 
 
 def is_bci2000(path: Path) -> bool:

@@ -78,6 +78,7 @@ def speller(
     matrix: Sequence[str] = MATRIX,
     grid: tuple[int, int] | None = None,
     symbols: Sequence[str] | None = None,
+    lit: ArrayLike | None = None,
 ) -> Events:
     """A speller's flashes, labelled by `target` or else by the spelled `text`.
 
@@ -87,11 +88,14 @@ def speller(
 
     Without a text, the codes may also show that each flash lit one symbol. `grid` and `symbols`
     are then the recording's own account of its layout; codes that do not fit it are dropped.
+    With a text, the codes show this by being as many as the matrix has symbols. `lit`, which is
+    (stimuli, symbols), describes any other groups.
     """
     if target is not None:
         rows = scored(stimuli, target, nontarget)
     elif text is not None:
-        rows, code = np.ones(len(stimuli), bool), stimuli.markers if code is None else code
+        rows = np.ones(len(stimuli), bool)
+        code = stimuli.markers if code is None and lit is None else code
     else:
         raise InputError(f"name the target's marker or the spelled text; {_found(stimuli)}")
     events = _table(stimuli, _has(stimuli, target)).take(rows)
@@ -100,9 +104,13 @@ def speller(
     else:
         given = _column("character", character, len(stimuli))[rows]
         events = replace(events, character=np.cumsum(np.r_[False, given[1:] != given[:-1]]))
-    if code is not None:
-        code = _column("code", code, len(stimuli))[rows]
-        if text is None and _flashed_singly(events, code):
+    code = None if code is None else _column("code", code, len(stimuli))[rows]
+    if lit is not None:
+        events = replace(events, code=code, lit=np.asarray(lit)[rows], symbols=tuple(symbols or ()))
+    elif code is not None and text is not None and one_code_a_symbol(code, matrix):
+        events = one_at_a_time(events, code, "".join(matrix))
+    elif code is not None:
+        if text is None and flashed_singly(events, code):
             n_symbols = int(code.max())
             named = symbols if symbols is not None and len(symbols) == n_symbols else None
             return one_at_a_time(events, code, named or [str(n + 1) for n in range(n_symbols)])
@@ -131,6 +139,13 @@ def one_at_a_time(events: Events, code: ArrayLike, symbols: Sequence[str]) -> Ev
             f"{len(known)} symbols have the codes 1 to {len(known)}; found {wrong[:5]}"
         )
     return replace(events, code=codes, lit=codes[:, None] == known, symbols=tuple(symbols))
+
+
+def one_code_a_symbol(code: ArrayLike, matrix: Sequence[str]) -> bool:
+    """Whether the codes count the matrix's symbols, and cannot be its rows and columns."""
+    n_rows, n_columns = _grid(matrix)
+    symbols = set(range(1, n_rows * n_columns + 1))
+    return len(symbols) != n_rows + n_columns and set(np.ravel(code).tolist()) == symbols
 
 
 def rows_first(code: ArrayLike) -> NDArray[np.int64]:
@@ -210,7 +225,7 @@ def codes_of(text: str, matrix: Sequence[str] = MATRIX) -> NDArray[np.int64]:
     return np.column_stack([row + 1, n_rows + column + 1])
 
 
-def _flashed_singly(events: Events, code: NDArray[Any]) -> bool:
+def flashed_singly(events: Events, code: NDArray[Any]) -> bool:
     """The codes 1, 2, ... are about equally common, and one of them is a character's target.
 
     Rows and columns give a character two target codes, and an oddball's target is a rare code.
@@ -226,14 +241,21 @@ def _flashed_singly(events: Events, code: NDArray[Any]) -> bool:
 
 
 def _spelled(events: Events, text: str, matrix: Sequence[str]) -> NDArray[np.bool_]:
-    if events.character is None or events.code is None:
+    if events.character is None or (lit := events.flashes()) is None:
         raise InputError("labels from a text need each flash's code, and its onset or character")
     if (n_found := len(np.unique(events.character))) != len(text):
         raise InputError(
             f"the text has {len(text)} characters, but the flashes fall into {n_found}. "
             "Check the text, or give each flash's character."
         )
-    return np.asarray((codes_of(text, matrix)[events.character] == events.code[:, None]).any(1))
+    n_rows, n_columns = _grid(matrix)
+    if n_rows * n_columns != lit.shape[1]:
+        raise InputError(
+            f"the matrix has {n_rows * n_columns} symbols and the recording has {lit.shape[1]}. "
+            "Give the recording's own matrix."
+        )
+    row, column = (codes_of(text, matrix)[events.character] - (1, n_rows + 1)).T
+    return lit[np.arange(len(events)), row * n_columns + column]
 
 
 def _grid(matrix: Sequence[str]) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files.formats import matlab
+from p300bench_datasets._files.formats import mat_spellers, matlab
 from p300bench_datasets._files.label.marker_names import spelled
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.options import Reading
@@ -32,12 +32,17 @@ def likelihood(path: Path) -> int:
         found = _npz_shapes(path) if path.suffix.lower() == ".npz" else matlab.shapes(path)
     except InputError:
         return 1
-    roles = _roles({name.rpartition("/")[2]: shape for name, shape in found.items()})
-    return 2 if {"data", "labels"} <= roles.keys() else int(len(found) == 1)
+    bare = {name.rpartition("/")[2]: shape for name, shape in found.items()}
+    if {"data", "labels"} <= _roles(bare).keys():
+        return 2
+    is_speller = path.suffix.lower() == ".mat" and mat_spellers.is_likely(bare)
+    return 2 if is_speller else int(len(found) == 1)
 
 
 def read(path: Path, reading: Reading) -> Signal:
     variables = _read_npz(path) if path.suffix.lower() == ".npz" else matlab.read_variables(path)
+    if path.suffix.lower() == ".mat" and (speller := mat_spellers.read(variables, reading)):
+        return speller
     for struct in [value for value in variables.values() if isinstance(value, dict)]:
         variables = struct | {k: v for k, v in variables.items() if v is not struct}
     roles = _roles({name: getattr(value, "shape", ()) for name, value in variables.items()})

@@ -20,7 +20,9 @@ def read(path: Path, reading: Reading) -> Signal:
         raise InputError(str(error).replace(f"{path}: ", "").replace(str(path), "it")) from None
     check_size(*run.data.shape)
     if events is None:
+        character = run.characters(onsets)
         markers = marker_table(codes, onsets)
+        markers = markers if character is None else markers.assign(character=character)
     else:
         names = np.char.add(np.where(attended, "Target/", "NonTarget/"), codes.astype(str))
         known = {"code": events.code, "character": events.character}
@@ -33,5 +35,6 @@ def read(path: Path, reading: Reading) -> Signal:
         markers,
         units=["uV"] * len(run.channels),
         grid=run.grid,
+        symbols=run.symbols if events is None else events.symbols,
         notes=list(run.warnings),
     )

@@ -1,6 +1,8 @@
 """BrainVision: a header (.vhdr), markers (.vmrk) and the signal (.eeg).
 
-MNE reads the signal through a clean copy of the header, since it fails on renamed or re-saved
+The V-Amp's recorder writes .ahdr and .amrk, and one more channel than it lists.
+
+MNE reads a binary signal through a clean copy of the header, since it fails on renamed or re-saved
 files. The markers are read here, since MNE drops those that lie beyond a signal cut short.
 """
 
@@ -10,14 +12,16 @@ import tempfile
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
+from p300bench_datasets._files.formats.brainvision_text import read_samples
 from p300bench_datasets._files.formats.mne_objects import samples_of
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Signal, check_size, marker_table
+from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 from p300bench_datasets._files.text import decimal_mark, read_text, to_number
 
 _BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
@@ -68,11 +72,13 @@ def read(path: Path, reading: Reading) -> Signal:
     names, gains, units = zip(*(_channel(entries, n + 1) for n in range(n_channels)), strict=True)
     if f"ch{n_channels + 1}" in entries:
         raise InputError(f"it has NumberOfChannels={n_channels}, but lists more channels")
-    _check_length(data_file, settings, n_channels, notes)
-    with tempfile.TemporaryDirectory() as folder, library("BrainVision"):
-        header = Path(folder, "clean.vhdr")
-        header.write_text(_clean_header(data_file, settings, gains), encoding="utf-8")
-        data = samples_of(mne.io.read_raw_brainvision(header, verbose="error"))
+    if settings.get("dataformat", "").upper() == "ASCII":
+        with np.errstate(over="ignore", invalid="ignore"):
+            data = read_samples(data_file, settings, names, notes)
+            data *= np.array(gains)[:, None]
+    else:
+        stored = (*gains, 1.0) if path.suffix.lower() == ".ahdr" else gains
+        data = _binary_samples(data_file, settings, stored, notes)[:n_channels]
     markers = _markers(marker_file) if marker_file else []
     events = [marker for marker in markers if not marker[0].lower().startswith("new segment")]
     signal = Signal(
@@ -86,6 +92,16 @@ def read(path: Path, reading: Reading) -> Signal:
         notes=notes,
     )
     return signal
+
+
+def _binary_samples(
+    data_file: Path, settings: Section, gains: tuple[float, ...], notes: list[str]
+) -> Array:
+    _check_length(data_file, settings, len(gains), notes)
+    with tempfile.TemporaryDirectory() as folder, library("BrainVision"):
+        header = Path(folder, "clean.vhdr")
+        header.write_text(_clean_header(data_file, settings, gains), encoding="utf-8")
+        return samples_of(mne.io.read_raw_brainvision(header, verbose="error"))
 
 
 def _is_other_quantity(unit: str, units: tuple[str, ...]) -> bool:
@@ -116,9 +132,10 @@ def _settings(sections: dict[str, Section]) -> Section:
 
 
 def _files(path: Path, settings: Section, notes: list[str]) -> tuple[Path | None, Path | None]:
+    markers = ".amrk" if path.suffix.lower() == ".ahdr" else ".vmrk"
     return (
         companion(path, settings.get("datafile", ""), ".eeg", notes),
-        companion(path, settings.get("markerfile", ""), ".vmrk", notes),
+        companion(path, settings.get("markerfile", ""), markers, notes),
     )
 
 
@@ -142,8 +159,6 @@ def _channel(entries: Section, number: int) -> tuple[str, float, str]:
 
 
 def _check_length(data_file: Path, settings: Section, n_channels: int, notes: list[str]) -> None:
-    if settings.get("dataformat", "").upper() == "ASCII":
-        return
     if "binaryformat" not in settings:
         raise InputError(f"it has no BinaryFormat; expected {listed(_BYTES)}")
     width = n_channels * _BYTES[settings["binaryformat"].upper()]
@@ -163,20 +178,15 @@ def _clean_header(data_file: Path, settings: Section, gains: tuple[float, ...]) 
         "Brain Vision Data Exchange Header File Version 1.0",
         "[Common Infos]",
         f"DataFile={data_file.absolute()}",
-        f"DataFormat={settings.get('dataformat', 'BINARY').upper()}",
+        "DataFormat=BINARY",
         f"DataOrientation={settings.get('dataorientation', 'MULTIPLEXED').upper()}",
         f"NumberOfChannels={len(gains)}",
         "SamplingInterval=1000",
         "[Binary Infos]",
         f"BinaryFormat={settings.get('binaryformat', '').upper()}",
-        "[ASCII Infos]",
-        f"DecimalSymbol={settings.get('decimalsymbol', '.')}",
-        f"SkipLines={settings.get('skiplines', '0')}",
         "[Channel Infos]",
         *(f"Ch{n}=c{n},,{gain!r},V" for n, gain in enumerate(gains, 1)),
     ]
-    if settings.get("skipcolumns", "0") != "0":
-        raise InputError("its text signal has columns to skip; export it as binary")
     return "\n".join(lines)
 
 

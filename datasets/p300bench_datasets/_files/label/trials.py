@@ -1,6 +1,7 @@
 """Label a session's markers through its paradigm's adapter."""
 
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from p300bench import Events, InputError, Recording
 from p300bench_datasets import _paradigms as paradigms
 from p300bench_datasets._files.label import targets
+from p300bench_datasets._files.label.leaks import stimulus_warnings
 from p300bench_datasets._files.label.marker_names import may_be_stimulus, number_of, tally
 from p300bench_datasets._files.label.wave_marks import Marks
 from p300bench_datasets._files.messages import NoTrials, counted
@@ -36,7 +38,7 @@ def label(signal: Signal, reading: Reading, marks: Marks | None = None) -> Recor
     events = replace(events, test_only=_spoiled(rows, signal))
     breaks = (*signal.gaps, *signal.jumps)
     notes += _doubts(events, signal, breaks, swap_matters=marks is None)
-    return Recording(
+    recording = Recording(
         signal.data[rows.index] if signal.epoched else signal.data,
         signal.rate_hz,
         tuple(signal.channels),
@@ -44,8 +46,10 @@ def label(signal: Signal, reading: Reading, marks: Marks | None = None) -> Recor
         start_s=signal.start_s,
         breaks=breaks,
         microvolts=signal.microvolts,
-        notes=tuple(notes),
     )
+    # Set in place, since building a second recording would scan the whole signal again.
+    object.__setattr__(recording, "notes", (*notes, *stimulus_warnings(recording)))
+    return recording
 
 
 def require_both(recording: Recording, signal: Signal) -> Recording:
@@ -87,17 +91,37 @@ def _stimuli(signal: Signal, reading: Reading, notes: list[str]) -> pd.DataFrame
 
 
 def _flashes(signal: Signal, reading: Reading) -> pd.DataFrame:
-    """The markers that are a speller's row or column codes."""
-    markers, matrix = signal.markers, reading.matrix or paradigms.MATRIX
+    """The markers that are a speller's flashes: of rows and columns, single symbols or groups."""
+    markers, matrix = signal.markers, _matrix(signal, reading)
+    if "lit" in markers:
+        return markers[markers["lit"].notna()].assign(role=0)
     if "code" not in markers:
         codes = [number_of(name) if may_be_stimulus(name) else None for name in markers["name"]]
         markers = markers.assign(code=np.array(codes, float))
-    n_codes = len(matrix) + len(matrix[0])
-    rows = markers[markers["code"].between(1, n_codes)]
-    if rows.empty:
-        counts = tally(markers["name"])
-        raise NoTrials(f"expected flashes with the codes 1 to {n_codes}. {targets.found(counts)}")
+    n_lines, n_symbols = len(matrix) + len(matrix[0]), len("".join(matrix))
+    uses = markers["code"].value_counts()
+    usual = uses[uses.index.isin(range(1, n_lines + 1))].median()
+    common = set(uses.index[uses.between(usual / 2, usual * 2)])
+    n_codes = next(n for n in count() if n + 1 not in common)
+    singly = n_codes >= n_symbols > n_lines or n_codes == n_symbols < n_lines
+    rows = markers[markers["code"].between(1, n_symbols if singly else n_lines)]
+    # One further code that is as common as a flash may mark the rounds.
+    if not singly and (rows["code"].nunique() < n_lines or n_codes > n_lines + 1):
+        raise NoTrials(
+            f"expected flashes with the codes 1 to {n_lines} for the matrix's rows and columns, or "
+            f"1 to {n_symbols} for its single symbols. Give the speller's own matrix in the study "
+            f"file. {targets.found(tally(markers['name']))}"
+        )
     return rows.assign(role=rows["code"].astype(int))
+
+
+def _matrix(signal: Signal, reading: Reading) -> tuple[str, ...]:
+    """The study's, the recording's own, or the usual one. A key such as `Del` cannot be spelled."""
+    if reading.matrix or not (signal.grid and signal.symbols):
+        return reading.matrix or paradigms.MATRIX
+    cells = "".join(symbol if len(symbol) == 1 else "□" for symbol in signal.symbols)
+    width = signal.grid[1]
+    return tuple(cells[start : start + width] for start in range(0, len(cells), width))
 
 
 def _one_a_sample(rows: pd.DataFrame, signal: Signal, notes: list[str]) -> pd.DataFrame:
@@ -129,7 +153,7 @@ def _adapted(rows: pd.DataFrame, signal: Signal, reading: Reading, marks: Marks 
     onset_s = rows["sample"].to_numpy() / signal.rate_hz if timed else None
     stimuli = paradigms.Stimuli(onset_s, rows["role"].to_numpy(), rows["run"].to_numpy())
     marks_s = marks.of_trials(len(rows)) if marks else None
-    match reading.paradigm or ("speller" if signal.grid else "oddball"):
+    match reading.paradigm or ("speller" if signal.grid or signal.symbols else "oddball"):
         case "gonogo":
             events = paradigms.gonogo(stimuli, **_ROLES, marks_s=marks_s)
         case "speller":
@@ -149,15 +173,24 @@ def _adapted(rows: pd.DataFrame, signal: Signal, reading: Reading, marks: Marks 
 def _speller(
     stimuli: paradigms.Stimuli, rows: pd.DataFrame, signal: Signal, reading: Reading
 ) -> Events:
-    matrix = reading.matrix or paradigms.MATRIX
     known = {
         name: rows[name].to_numpy(int)
         for name in ("code", "character")
         if name in rows and rows[name].notna().all()
     }
     labels = {"text": reading.text} if reading.text and not reading.target else _ROLES
-    layout: dict[str, Any] = {"matrix": matrix, "grid": signal.grid, "symbols": signal.symbols}
-    return paradigms.speller(stimuli, **labels, **known, **layout)
+    layout: dict[str, Any] = {"grid": signal.grid, "symbols": signal.symbols}
+    if "lit" in rows:
+        layout |= _groups(rows["lit"], signal.symbols or ())
+        known = known if "lit" in layout else {k: v for k, v in known.items() if k != "code"}
+    return paradigms.speller(stimuli, **labels, **known, **layout, matrix=_matrix(signal, reading))
+
+
+def _groups(lit: pd.Series, symbols: tuple[str, ...]) -> dict[str, Any]:
+    """`lit` names each flash's symbols. Nothing if the session's runs differ in their layout."""
+    if lit.isna().any() or not set().union(*lit) <= set(symbols):
+        return {}
+    return {"lit": [[symbol in group for symbol in symbols] for group in map(set, lit)]}
 
 
 def _doubts(
