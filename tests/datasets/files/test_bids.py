@@ -32,6 +32,7 @@ def root(tmp_path):
         (("Marker/1.0\t2", "Marker/0.0\t1"), {"target": 1, "nontarget": 0}, "trial_type"),
         (("2\t1", "1\t2"), FLAGS, "for a value, write value=2"),
         (("2\t1", "1\t2"), {"target": "value=1", "nontarget": "value=2"}, None),
+        (("1\t2", "2\t1"), {"markers": "value", **FLAGS}, None),
         (("S 12\t2", "S 11\t1"), {"target": 12}, None),
         (("12\trare", "11\tfrequent"), {}, None),
         (("high\t2", "low\t1"), {"target": "high", "nontarget": 1}, None),

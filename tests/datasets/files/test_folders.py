@@ -1,5 +1,7 @@
 """Subjects, sessions and runs from the paths in a folder."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import eeg_files as files
 import p300bench
 from eeg_files import FLAGS, assert_same, noted, read
 from p300bench import InputError
+from p300bench_datasets._files.find.layout import group
 
 EEG = files.generate(n_trials=8)
 CSV = files.text(files.rows(EEG))
@@ -56,6 +59,16 @@ def fill(root, names):
 def test_layouts(names, expected, tmp_path):
     fill(tmp_path / "lab", names.split())
     assert {key: len(found) for key, found in layout(tmp_path / "lab").items()} == expected
+
+
+def test_an_mff_folder_counts_as_one_file():
+    paths = [
+        Path("/lab", name, "signal1.bin") for name in ("ann_run1.mff", "ann_run2.mff", "b.mff")
+    ]
+    assert [(g.subject, list(g.paths)) for g in group(paths)] == [
+        ("ann", paths[:2]),
+        ("b", paths[2:]),
+    ]
 
 
 def test_runs_are_joined_in_natural_order_by_channel_name(tmp_path):

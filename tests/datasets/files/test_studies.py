@@ -36,6 +36,16 @@ def write_gonogo(folder):
     (folder / "marks.csv").write_text("".join(rows))
 
 
+def test_a_study_names_its_markers_and_keeps_a_dash_in_an_id(tmp_path):
+    cells = files.rows(EEG)
+    cells = [[*cells[0], "Mine"], *([*r[:-1], str(-int(r[-1]) % 3), r[-1]] for r in cells[1:])]
+    (tmp_path / "-01.csv").write_text(files.text(cells))
+    (study := tmp_path / "a.toml").write_text('files = "*.csv"\nmarkers = "Mine"\ntarget = 2')
+    files.assert_same(files.read(study), EEG)
+    p300bench.run(study, "chance", jobs=1, out=tmp_path / "out")
+    assert pd.read_csv(tmp_path / "out/results.csv", dtype=str)["subject"].tolist() == ["-01"]
+
+
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")

@@ -23,7 +23,14 @@ def natural(text: object) -> list[tuple[int, int, str]]:
     return [(n % 2, int(part) if n % 2 else 0, part) for n, part in enumerate(parts)]
 
 
+def as_seen(path: Path) -> Path:
+    """What a user takes for the recording: EGI's is the folder NAME.mff around its signal."""
+    return path.parent if path.parent.suffix.lower() == ".mff" else path
+
+
 def stem(path: Path) -> str:
+    if (seen := as_seen(path)).suffix.lower() == ".mff":
+        return seen.stem
     return path.name[: -len(formats.ending(path))] or path.name
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300bench_datasets._files.find.folders import natural, stem
+from p300bench_datasets._files.find.folders import as_seen, natural, stem
 from p300bench_datasets._files.messages import counted, listed
 
 _ID = r"(?:-([a-z0-9]+)|[_ ]?(\d+[a-z]?))(?![a-z0-9])"
@@ -30,6 +30,8 @@ class Group:
 
 def group(paths: list[Path]) -> list[Group]:
     """Files are runs of one session only if they lie in one folder and belong to one task."""
+    files = {as_seen(path): path for path in paths}
+    paths = list(files)
     root = Path(os.path.commonpath([path.parent for path in paths]))
     homes = Counter(name for name, _ in {(_bare(path), path.parent) for path in paths})
     # In patients/p01.edf and controls/c01.edf, the folders are groups and not subjects.
@@ -46,7 +48,7 @@ def group(paths: list[Path]) -> list[Group]:
         Group(
             subject,
             "-".join(filter(None, (session, kind))) if uses[subject, session] > 1 else session,
-            tuple(runs),
+            tuple(files[run] for run in runs),
             _doubts(runs),
         )
         for (subject, session, _, kind), runs in found.items()

@@ -12,12 +12,13 @@ from p300bench_datasets._files.formats.mne_objects import add_annotations
 from p300bench_datasets._files.label.class_words import names_a_class
 from p300bench_datasets._files.label.marker_names import BOUNDARY_CODE, as_value, number_of, spelled
 from p300bench_datasets._files.messages import about, listed
-from p300bench_datasets._files.signal import Signal
+from p300bench_datasets._files.signal import Signal, marker_table
 from p300bench_datasets._files.table import Table, read_table
 from p300bench_datasets._files.text import read_text, to_number
 
 _WORDS = ("trial_type", "event_type", "type", "label", "condition")
 _CODES = ("value", "marker", "code", "trigger")
+_TIMES = ("", "onset", "duration", "sample")
 _KINDS = ("events", "channels")
 _LEVEL = re.compile(r"eeg|(sub|ses)-.+", re.I)
 
@@ -100,6 +101,11 @@ def _replace_markers(table: Table, signal: Signal) -> None:
         signal.notes.append("the events' onsets are taken to count the samples, without the gaps")
     add_annotations(signal, list(names[rows]), onset_s[rows] * signal.rate_hz)
     signal.overridden = True
+    for column, name in enumerate(header):  # for --markers
+        if name not in _TIMES and (cells := np.array(_cells(table, column), object)).any():
+            filled = np.isfinite(onset_s) & (cells != "") & (names != "boundary")
+            samples = onset_s[filled] * signal.rate_hz
+            signal.streams[table.header[column]] = marker_table(cells[filled], samples)
 
 
 def _cells(table: Table, column: int | None) -> list[str]:
