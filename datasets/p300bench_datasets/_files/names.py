@@ -12,7 +12,8 @@ _NOT_EEG = re.compile(
     r"eog|ecg|ekg|emg|aux|^exg\d|^(acc|gyr|mag|gsr|eda|erg\d|resp|plet|ppg|temp|spo2|sao2|puls)"
     r"|^(batt|analog|digital|other|misc|photo|audio|mic\b|eye|pupil|imp|not used|valid|rssi|hsi)"
     r"|^(delta|theta|alpha|beta|gamma|cq|eq|pow|mot)[_. ]|^[hv]eo|^[lr]oc\b|^(lo|io|so)[12]$"
-    r"|^[xyz][_ ]?(dir)?$|quality|interpolated|headband|^(epoch|trial|run|block|subject|session)",
+    r"|^[xyz][_ ]?(dir)?$|quality|interpolated|headband|^(epoch|trial|run|block|subject|session)"
+    r"|^marker|^(cq|raw_cq|fwbuffersize|fwclocktime)$",
     re.I,
 )
 TIME = re.compile(r"time|^(t|ts|s|ms|sec|secs|seconds?|zeit|clock|date)$|^t[_ ]m?s$", re.I)
@@ -20,9 +21,11 @@ COUNTER = re.compile(r"count|index|^(samples?|idx|n|nr|no\.?|#|row|packet|packag
 MARKER = re.compile(
     r"^(markers?|mark|mrk|trig(ger)?s?|trg|stim(ulus|uli)?|sti|events?|labels?|status|codes?|tags?"
     r"|annotations?|elements|class|(is)?[ _]?target|condition|(trial|stimulus|event)[ _]?type)"
-    r"[ _.-]*(channel|code|id|value|valueint|name)?[ _.-]*\d*$",
+    r"[ _.-]*(channel|code|id|value|valueint|name|hardware)?[ _.-]*\d*$",
     re.I,
 )
+_PORT = re.compile(r"^(digital|analog|other|misc|photo|marker(?!.?index))|aux|^e[xr]g\d", re.I)
+_OTHER_UNIT = re.compile(r"m?g|m/s.*|(deg|rad|°).*|%|bpm|boolean|[kmu]?ohms?|[uµμ][st]|lux", re.I)
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3}
 # The micro sign, also as it looks after a wrong code page.
 _MICRO = re.compile(r"u|mu|micro|[^a-z0-9/]{1,4}")
@@ -66,3 +69,12 @@ def named_as_other(label: str) -> bool:
     bare = PREFIX.sub("", split_unit(label)[0])
     kinds = (_NOT_EEG, TIME, COUNTER, MARKER)
     return not named_as_eeg(label) and any(kind.search(bare) for kind in kinds)
+
+
+def may_hold_markers(label: str) -> bool:
+    """Not if it is named as something else, such as a battery or the quality of a contact."""
+    return not named_as_other(label) or bool(_PORT.search(PREFIX.sub("", label)))
+
+
+def measures_no_voltage(unit: str) -> bool:
+    return bool(_OTHER_UNIT.fullmatch(unit.strip(" []()")))

@@ -23,7 +23,7 @@ def test_as_people_say_them(spoken):
     raw.annotations.append([2.5, 3.5, 4.5], 0, ["Response/R  2", "Comment/hello", "start"])
     recording = read(raw, target=spoken)
     assert_same(recording, EEG)
-    assert recording.notes == ()
+    assert recording.notes == ("not scored: 'Comment/hello' (1), 'Response/R  2' (1), 'start' (1)",)
 
 
 def test_a_code_is_not_a_part_of_a_longer_one():

@@ -3,10 +3,11 @@
 import numpy as np
 
 from p300bench import InputError
-from p300bench_datasets._files.clean.channels import pick_eeg
+from p300bench_datasets._files.clean.channels import name_channels, pick_eeg
 from p300bench_datasets._files.clean.clock import RATE_TOLERANCE
+from p300bench_datasets._files.clean.content import HELD, PULSES, survey
 from p300bench_datasets._files.clean.units import to_microvolts
-from p300bench_datasets._files.label.trigger_lines import add_markers
+from p300bench_datasets._files.label.marker_sources import add_markers
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import MAX_EPOCH_S, Signal, check_rate, stretches
@@ -18,8 +19,10 @@ _MOST_MISSING = 0.2  # of a channel, beyond what the best channel lacks
 def tidy(signal: Signal, reading: Reading) -> Signal:
     """Afterwards it is finite EEG in microvolts, and its markers are in order and have a `run`."""
     _settle_time(signal, reading)
-    add_markers(signal)
-    pick_eeg(signal, reading.channels)
+    renamed = name_channels(signal, reading.channels)
+    kinds = survey(signal)
+    add_markers(signal, reading, [row for row, kind in kinds.items() if kind in (HELD, PULSES)])
+    pick_eeg(signal, reading.channels, kinds, renamed)
     to_microvolts(signal, reading.unit)
     if not signal.epoched:
         _place_markers(signal)

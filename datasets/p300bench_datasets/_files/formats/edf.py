@@ -1,4 +1,4 @@
-"""EDF, EDF+, BDF and GDF. MNE reads the signal."""
+"""EDF, EDF+ and BDF. MNE reads the signal."""
 
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,15 @@ import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._files.clean.clock import Clock
-from p300bench_datasets._files.formats.edf_records import Records
-from p300bench_datasets._files.formats.mne_objects import add_annotations, from_raw, samples_of
+from p300bench_datasets._files.formats.edf_records import Channel, Records
+from p300bench_datasets._files.formats.mne_objects import add_annotations, samples_of
+from p300bench_datasets._files.label.line_levels import is_restless
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import MARKER, named_as_eeg, named_as_other
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
+from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
+
+_MOST_STATES = 16
 
 
 def read(path: Path, reading: Reading) -> Signal:
@@ -23,6 +26,8 @@ def read(path: Path, reading: Reading) -> Signal:
     # MNE would resample the EEG to the rate of a faster channel.
     faster = [c.label for c in channels if c.length > longest and named_as_other(c.label)]
     unread = [c.label for c in channels if c.label in faster or MARKER.match(c.label)]
+    asked = {name.casefold() for name in reading.channels}
+    unread = [label for label in unread if label in faster or label.casefold() not in asked]
     kept = [channel for channel in channels if channel.label not in unread]
     if not kept:
         raise InputError(f"it holds no EEG; its channels are {listed(unread)}")
@@ -46,21 +51,8 @@ def read(path: Path, reading: Reading) -> Signal:
     if records.cut_short:
         signal.notes.append("the signal is cut short; its whole records are used")
     _add_annotations(signal, records)
-    _add_codes(signal, records)
-    return signal
-
-
-def read_gdf(path: Path, reading: Reading) -> Signal:
-    with path.open("rb") as file:
-        head = file.read(256)
-    if not head.startswith(b"GDF") or len(head) < 256:
-        raise InputError("it is not GDF: it does not start with that word")
-    check_size(int.from_bytes(head[252 : 256 if head[4:5] == b"1" else 254], "little"), 1)
-    with library("GDF"):
-        raw = mne.io.read_raw_gdf(path, stim_channel=False, verbose="error")
-        signal = from_raw(raw)
-    signal.data /= _gains(raw)[:, None]
-    signal.units = [{1e-6: "uV", 1e-3: "mV"}.get(gain, "") for gain in _gains(raw)]
+    _add_codes(signal, records, reading.markers)
+    _hold_slow_states(signal, records, kept)
     return signal
 
 
@@ -80,6 +72,20 @@ def _add_annotations(signal: Signal, records: Records) -> None:
     add_annotations(signal, names, samples, lost=outside)
 
 
-def _add_codes(signal: Signal, records: Records) -> None:
-    rows = {c.label: row for row, c in enumerate(records.channels) if MARKER.match(c.label)}
-    signal.lines = {label: Line(records.codes(row)) for label, row in rows.items()}
+def _add_codes(signal: Signal, records: Records, asked: tuple[str, ...]) -> None:
+    wanted = {name.casefold() for name in asked}
+    for row, channel in enumerate(records.channels):
+        is_asked = channel.label.casefold() in wanted and channel.label in signal.left_out
+        if MARKER.match(channel.label) or is_asked:
+            signal.lines[channel.label] = Line(records.codes(row))
+
+
+def _hold_slow_states(signal: Signal, records: Records, kept: list[Channel]) -> None:
+    """MNE resamples a slower channel as a wave, after which a state would pass for EEG."""
+    n_samples = signal.data.shape[1]
+    for row, channel in enumerate(kept):
+        if channel.length * records.n_records < n_samples:
+            stored = records.stored(records.channels.index(channel))
+            if len(np.unique(stored)) <= _MOST_STATES or not is_restless(stored):
+                held = stored[np.arange(n_samples) * len(stored) // n_samples]
+                signal.data[row] = channel.scaled(held)

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from p300bench import InputError
+from p300bench_datasets._files.label.line_levels import is_restless
+from p300bench_datasets._files.label.trigger_bits import without_flags
 from p300bench_datasets._files.signal import Array, check_size
 from p300bench_datasets._files.text import decode
 
 _ANNOTATION = re.compile(rb"([+-]\d{1,12}\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)\x14\x00")
 _FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8)
-_CODE_BITS = 0xFFFF  # above them, BioSemi's Status holds the amplifier's own flags
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,21 @@ class Channel:
     @property
     def holds_annotations(self) -> bool:
         return self.label in ("EDF Annotations", "BDF Annotations")
+
+    @property
+    def gain(self) -> float:
+        return (self.physical[1] - self.physical[0]) / (self.digital[1] - self.digital[0] or 1)
+
+    def scaled(self, stored: Array) -> Array:
+        """Not clipped: codes often lie beyond the stated range."""
+        return (stored - self.digital[0]) * self.gain + self.physical[0]
+
+    def scales_to_codes(self, levels: Array) -> bool:
+        """Some writers scale codes like a signal. Others store them bare under the EEG's header."""
+        values = self.scaled(levels)
+        error = min(abs(self.gain), 0.25) if abs(self.gain) < 1 else 0
+        is_whole = np.abs(values - values.round()).max() <= error + 1e-3
+        return bool(is_whole) and len(np.unique(values.round())) == len(levels)
 
 
 class Records:
@@ -59,20 +76,22 @@ class Records:
     def _of(self, row: int) -> Array:
         return np.array(self._bytes[:, self._edges[row] : self._edges[row + 1]])
 
-    def codes(self, row: int) -> Array:
-        """The whole numbers in a trigger channel, at its own rate."""
-        channel, stored = self.channels[row], self._of(row)
+    def stored(self, row: int) -> Array:
+        """A channel's integers, at its own rate."""
         if self.is_bdf:
-            values = (np.pad(stored.reshape(-1, 3), ((0, 0), (1, 0))).view("<i4") >> 8).ravel()
-        else:
-            values = stored.view("<i2").ravel()
-        if channel.unit != "Boolean":  # BioSemi's bits are meant as they are stored
-            values = np.interp(values, channel.digital, channel.physical).round().astype(np.int64)
-        if self.is_bdf and channel.label.casefold() == "status":
-            values &= _CODE_BITS
-            if values.all():  # lines that are not connected stay high
-                values &= ~np.bitwise_and.reduce(values)
-        return values
+            padded = np.pad(self._of(row).reshape(-1, 3), ((0, 0), (1, 0)))
+            return (padded.view("<i4") >> 8).ravel()
+        return self._of(row).view("<i2").ravel().astype(np.int32)
+
+    def codes(self, row: int) -> Array:
+        """A trigger channel as it is stored, unless its scale turns each value into a code."""
+        channel, values = self.channels[row], self.stored(row)
+        is_status = self.is_bdf and channel.label.casefold() == "status"
+        if not is_status and is_restless(values):
+            return channel.scaled(values)  # an analog input
+        if channel.unit != "Boolean" and channel.scales_to_codes(pd.unique(values)):
+            values = channel.scaled(values).round().astype(np.int64)
+        return without_flags(values) if is_status else values
 
     def annotations(self) -> tuple[Array, list[str], Array]:
         """Each record's start, and each annotation's text and time."""

@@ -1,85 +1,80 @@
 """Find markers in a channel or column that holds a code at every sample."""
 
 import re
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from p300bench_datasets._files.label.marker_names import number_of, spelled
+from p300bench_datasets._files.label.trigger_bits import by_device
 from p300bench_datasets._files.messages import counted
-from p300bench_datasets._files.names import MARKER
-from p300bench_datasets._files.signal import Array, Line, Signal, marker_table, merged
+from p300bench_datasets._files.signal import Array, marker_table, merged
 
 _SEVERAL = re.compile(r"\d+(\s*[:;|+ ]\s*\d+)+")
-_SUMS = ("STI101", "STI 014")  # Neuromag also stores each bit in a channel of its own
+_SETTLING_S = 0.002  # the lines of a port do not all switch at once
 
 
-def add_markers(signal: Signal) -> None:
-    """From the lines, the streams, and the rows that are typed as triggers or named so."""
-    if signal.epoched or signal.overridden:
-        return
-    named = enumerate(signal.channels)
-    rows = {name: row for row, name in named if row in signal.triggers or MARKER.match(name)}
-    lines = dict(signal.lines)
-    for name in [name for name in _SUMS if name in rows][:1] or rows:
-        values = np.nan_to_num(signal.data[rows[name]].astype(float), posinf=0, neginf=0)
-        values *= 1e6 if np.abs(values).max() < 0.1 else 1  # codes that MNE took for microvolts
-        if np.allclose(values, codes := values.round(), rtol=1e-6, atol=0.05):
-            lines[name] = Line(codes)
-        else:
-            signal.notes.append(f"{name} holds no whole numbers, so it is not read as markers")
-    tables = {name: _placed(name, line, signal) for name, line in lines.items()} | signal.streams
-    tables = {name: table for name, table in tables.items() if len(table)}
-    if len(tables) > 1:
-        tables = {name: t.assign(name=name + "/" + t["name"]) for name, t in tables.items()}
-    signal.markers = merged([signal.markers, *tables.values()])
-
-
-def _placed(name: str, line: Line, signal: Signal) -> pd.DataFrame:
-    table = _onsets(name, line.values, signal.notes)
-    if line.samples is None:
-        return table.assign(sample=table["sample"] * signal.data.shape[1] / len(line.values))
-    return table.assign(sample=line.samples[table["sample"].to_numpy(int)].astype(float))
-
-
-def from_channels(channels: Mapping[str, Array], notes: list[str]) -> pd.DataFrame:
-    """The onsets of codes or words. Those of several channels are named `channel/code`."""
-    tables = {label: _onsets(label, values, notes) for label, values in channels.items()}
-    tables = {label: table for label, table in tables.items() if len(table)}
-    if len(tables) > 1:
-        tables = {label: t.assign(name=label + "/" + t["name"]) for label, t in tables.items()}
-    return merged(list(tables.values()))
-
-
-def _onsets(label: str, values: Array, notes: list[str]) -> pd.DataFrame:
+def onsets(label: str, values: Array, rate_hz: float, notes: list[str]) -> pd.DataFrame:
     """A code that is held for many samples is one marker."""
+    settling = max(1, round(_SETTLING_S * rate_hz))
+    starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+    parts = by_device(label, values[starts], starts, settling, notes)
+    return merged([_markers(label, part, starts, len(values), settling, notes) for part in parts])
+
+
+def _markers(
+    label: str, values: Array, starts: Array, n_samples: int, settling: int, notes: list[str]
+) -> pd.DataFrame:
     index, levels = pd.factorize(values)
     distinct, words = pd.factorize(np.array([*map(spelled, levels), ""], object))
     index = distinct[index]  # missing values, at -1, get the last word
-    starts = np.flatnonzero(np.diff(index, prepend=-1))
-    lengths, names = np.diff(starts, append=len(index)), words[index[starts]]
+    is_new = np.diff(index, prepend=-1) != 0
+    starts, names = starts[is_new], words[index[is_new]]
+    lengths = np.diff(starts, append=n_samples)
+    if _idles_high(names, lengths):
+        notes.append(f"{label} rests at {names[0]}; each drop to 0 is read as that marker")
+        names = np.where(names == "0", names[0], "0").astype(object)
+        return marker_table(names[1::2], starts[1::2])
     on = _are_codes(label, names, lengths, notes)
     if not on.any() or len(starts) == 1:
         return marker_table()
-    if np.quantile(lengths[on], 0.75) > 2:
-        # The lines of a parallel port do not all switch within one sample.
-        before_code, after_code = np.r_[on[1:], False], np.r_[False, on[:-1]]
-        if (passing := on & (lengths == 1) & (before_code | after_code)).any():
-            notes.append(f"{label}: ignored {counted(passing.sum(), 'code')} of only one sample")
-            starts[1:][(passing & before_code)[:-1]] -= 1
-            on &= ~passing
-        if on.any() and np.r_[on[1:], False][on].mean() > 0.5:
-            notes.append(
-                f"{label} does not return to 0 between markers, so a stimulus that repeats the "
-                "code before it cannot be seen. Check the counts."
-            )
+    if (passing := _passing(on, lengths, settling)).any():
+        notes.append(f"{label}: ignored {counted(passing.sum(), 'code')} while its lines settled")
+        # A code begins with the first of the passing ones that lead to it.
+        starts = starts[np.r_[0, np.flatnonzero(~passing)[:-1] + 1]]
+        names, on = names[~passing], on[~passing]
+        is_new = np.r_[True, names[1:] != names[:-1]]
+        starts, names, on = starts[is_new], names[is_new], on[is_new]
+    if np.quantile(lengths, 0.75) > 2 and np.r_[on[1:], False][on].mean() > 0.5:
+        notes.append(
+            f"{label} does not return to 0 between markers, so a stimulus that repeats the "
+            "code before it cannot be seen. Check the counts."
+        )
     pairs = [
         (part, start)
         for name, start in zip(names[on], starts[on], strict=True)
         for part in (re.findall(r"\d+", name) if _SEVERAL.fullmatch(name) else [name])
     ]
     return marker_table([name for name, _ in pairs], [start for _, start in pairs])
+
+
+def _idles_high(names: Array, lengths: Array) -> bool:
+    """A pin with a pull-up resistor: it starts high, and is high for longest."""
+    if len(names) < 5 or set(names[1::2]) != {"0"} or len(set(names[::2])) > 1:
+        return False
+    is_code = (number_of(names[0]) or 0) > 0
+    return is_code and lengths.argmax() % 2 == 0 and lengths[::2].sum() > lengths[1::2].sum()
+
+
+def _passing(on: Array, lengths: Array, settling: int) -> Array:
+    """The brief codes at the edges of one that is held."""
+    burst = np.cumsum(~on)  # codes without a rest between them
+    longest = np.zeros(burst[-1] + 1, int)
+    np.maximum.at(longest, burst[on], lengths[on])
+    bursts = longest[longest > 0]
+    usual = np.median(bursts) if len(bursts) > 2 else np.quantile(lengths[on], 0.75)
+    brief = min(settling, np.ceil(usual / 2) - 1)
+    return np.asarray(on & (lengths <= brief) & (longest[burst] > brief))
 
 
 def _are_codes(label: str, names: Array, lengths: Array, notes: list[str]) -> Array:
