@@ -1,5 +1,7 @@
 import hashlib
 import threading
+from concurrent.futures import CancelledError
+from contextvars import copy_context
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -17,8 +19,13 @@ class Handler(BaseHTTPRequestHandler):
         self.server.requests.append(self.path)
         fault = self.server.faults.pop(0) if self.server.faults else None
         body = b"9" * 8 if fault == "garbled" else content(self.path[1])
-        self.send_response(fault if isinstance(fault, int) else 200)
-        self.send_header("Content-Length", str(len(body)))
+        fault, retry_after = fault if isinstance(fault, tuple) else (fault, None)
+        self.send_response_only(fault if isinstance(fault, int) else 200)
+        self.send_header("Date", "Sun, 06 Nov 1994 08:49:00 GMT")
+        if retry_after:
+            self.send_header("Retry-After", retry_after)
+        if fault != "unsized":
+            self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[:3] if fault == "cut" else body)
 
@@ -45,6 +52,9 @@ def server(tmp_path, monkeypatch):
     monkeypatch.delenv("P300BENCH_OFFLINE")
     monkeypatch.setattr(download, "sleep", server.pauses.append)
     monkeypatch.setattr(download, "_AT_ONCE", 1)
+    monkeypatch.setattr(download, "_BLOCK_BYTES", 3)
+    monkeypatch.setattr(download, "_not_before_s", {})
+    monkeypatch.setattr(download, "monotonic", lambda: sum(server.pauses))
 
     def file(name, **options):
         sha1 = hashlib.sha1(b"blob 8\0" + content(name[0])).hexdigest()
@@ -94,6 +104,69 @@ def test_a_lasting_fault_leaves_no_file(server, fault, message):
         p300bench.fetch(server.data)
     assert server.files() == []
     assert server.requests.count("/1.eeg") == (1 if fault == 404 else 5)
+
+
+@pytest.mark.parametrize("status", [429, 503])
+@pytest.mark.parametrize(
+    ("retry_after", "pause_s"),
+    [
+        ("60", 60),
+        ("Sun, 06 Nov 1994 08:51:00 GMT", 120),
+        ("Sunday, 06-Nov-94 08:51:00 GMT", 120),
+        ("Sun Nov  6 08:51:00 1994", 120),
+        *[(useless, 1) for useless in ("Sun, 06 Nov 1994 08:00:00 GMT", "-5", "nan", "soon")],
+    ],
+)
+def test_retry_after_is_honoured(server, capsys, status, retry_after, pause_s):
+    server.faults += [(status, retry_after)]
+    p300bench.fetch(server.data, subjects="1")
+    assert server.pauses == [pause_s]
+    assert (f"waiting {pause_s} s" in capsys.readouterr().err) == (pause_s > 1)
+    assert server.files() == ["1.eeg", "1.txt"]
+
+
+def test_a_very_long_pause_is_told_and_not_sat_out(server):
+    server.faults += [(429, "7200")]
+    with pytest.raises(InputError, match="pause of 120 minutes"):
+        p300bench.fetch(server.data)
+    assert (server.pauses, server.requests) == ([], ["/1.eeg"])
+
+
+def test_other_downloads_from_that_server_hold_back(server, monkeypatch):
+    first, second = server.data.sessions()[0].files
+    waits = []
+
+    def sleep(seconds):
+        waits.append((seconds, len(server.requests)))
+        if len(waits) == 1:  # the second starts while the first waits
+            download.download(second)
+
+    monkeypatch.setattr(download, "sleep", sleep)
+    server.faults += [(429, "60")]
+    download.download(first)
+    assert waits == [(60, 1), (60, 1)]
+
+
+def test_a_wait_ends_when_the_downloads_are_stopped():
+    stop, context = threading.Event(), copy_context()
+    stop.set()
+    context.run(download._stop.set, stop)
+    with pytest.raises(CancelledError):
+        context.run(download.sleep, 5)
+
+
+def test_blocks_go_to_a_part_file_even_without_a_length(server, monkeypatch):
+    blocks, seen = download._blocks, []
+
+    def watched(url):
+        for block in blocks(url):
+            seen.append((len(block), [name.rpartition(".")[2] for name in server.files()]))
+            yield block
+
+    monkeypatch.setattr(download, "_blocks", watched)
+    server.faults += ["unsized"]
+    assert download.download(server.data.sessions()[0].files[0]).read_bytes() == content("1")
+    assert seen == [(3, ["part"]), (3, ["part"]), (2, ["part"])]
 
 
 def test_a_run_downloads_only_its_subjects(server, tmp_path):
