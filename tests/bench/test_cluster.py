@@ -137,3 +137,38 @@ def test_differing_versions_are_reported_before_work_starts(client, tmp_path, mo
     with pytest.raises(InputError, match=r"tcp://127\.0\.0\.1:\d+: numpy is 2.*, here 0\.1"):
         p300bench.run(toy.dataset(), Mean, scheduler=client, out=tmp_path)
     assert not list(tmp_path.glob("store/jobs/*"))
+
+
+def test_a_worker_that_was_not_asked_at_the_start_is_checked_too(client, tmp_path, monkeypatch):
+    def asks_nobody(cluster, versions):
+        cluster.versions = {"numpy": "0.1", ours._CODE: ours.core_digest()}
+
+    monkeypatch.setattr(ours, "require_same_versions", asks_nobody)
+    with pytest.raises(InputError, match=r"tcp://127\.0\.0\.1:\d+: numpy is 2.*, here 0\.1"):
+        p300bench.run(toy.dataset(), Mean, scheduler=client, out=tmp_path)
+    assert not list(tmp_path.glob("store/jobs/*"))
+
+
+def test_an_adaptive_cluster_starts_and_grows(mine, tmp_path, monkeypatch):
+    import dask
+
+    monkeypatch.setattr(ours, "_WAIT_FOR_WORKERS_S", 120)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    (tmp_path / "hold").touch()
+    with (
+        dask.config.set({"distributed.scheduler.unknown-task-duration": "4s"}),
+        distributed.LocalCluster(
+            n_workers=0, threads_per_worker=1, processes=False, **local
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        cluster.adapt(minimum=0, maximum=2, interval="50ms", wait_count=1000)
+        running = pool.submit(
+            p300bench.run, toy.dataset(), mine("Held"), scheduler=client, out=tmp_path / "out"
+        )
+        try:
+            wait_for(lambda: running.done() or sum(map(bool, client.processing().values())) == 2)
+        finally:
+            (tmp_path / "hold").unlink()
+        assert set(running.result()["status"]) == {"ok"}
