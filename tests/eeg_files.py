@@ -135,23 +135,62 @@ def edf(path, eeg, unit="uV", trigger=None, span=None):
     return path
 
 
-def gdf(path, eeg):
-    """Version 1.25, in records of one second, as float32."""
-    n, n_records = len(eeg.channels), eeg.data.shape[1] // RATE_HZ
-    head = b"GDF 1.25" + b"X X".ljust(160) + b"2020010112000000"
-    head += struct.pack("<q44xqIII", 256 * (n + 1), n_records, 1, 1, n)
+def gdf(path, eeg, version=1.25, third=b"", events=True, kind="<f4", event_rate_hz=RATE_HZ):
+    """In records of one second, as float32 or in steps of 0.1. `third` is header 3."""
+    n, n_records, old = len(eeg.channels), eeg.data.shape[1] // RATE_HZ, version < 2
+    head = (b"GDF %.2f" % version + b"X X".ljust(160 if old else 66)).ljust(168, b"\0")
+    head += b"2020010112000000" if old else bytes(16)
+    n_blocks = n + 1 + len(third) // 256
+    head += struct.pack("<q44xq", n_blocks * (256 if old else 1), n_records)
+    head += struct.pack("<dI", 1, n) if version >= 2.21 else struct.pack("<III", 1, 1, n)
     head += b"".join(name.encode().ljust(16) for name in eeg.channels) + b" " * 80 * n
-    head += b"uV".ljust(8) * n
-    head += b"".join(
-        struct.pack(f"<{k}", v) * n for k, v in zip("ddqq", (-1, 1, -1, 1), strict=True)
+    head += b"uV".ljust(8) * n if old else bytes(6 * n) + struct.pack("<H", 4275) * n
+    steps, code = {"<f4": (1, 16), "<i2": (10, 3), "int24": (10, 279)}[kind]
+    limits = zip("ddqq" if old else "dddd", (-1, 1, -steps, steps), strict=True)
+    head += b"".join(struct.pack(f"<{k}", v) * n for k, v in limits) + bytes(80 * n)
+    head += struct.pack("<i", RATE_HZ) * n + struct.pack("<i", code) * n + bytes(32 * n)
+    values = (eeg.data * steps).round(3).reshape(n, n_records, RATE_HZ).transpose(1, 0, 2).ravel()
+    if kind == "int24":
+        body = values.astype("<i4").view("u1").reshape(-1, 4)[:, :3].tobytes()
+    else:
+        body = values.astype(kind).tobytes()
+    if old:
+        table = event_rate_hz.to_bytes(3, "little") + struct.pack("<I", len(eeg.codes))
+    else:
+        table = len(eeg.codes).to_bytes(3, "little") + struct.pack("<f", event_rate_hz)
+    table += (eeg.onsets * event_rate_hz // RATE_HZ + 1).astype("<u4").tobytes()
+    table += eeg.codes.astype("<u2").tobytes()
+    path.write_bytes(head + third + body + (b"\x01" + table if events else b""))
+    return path
+
+
+def brainvision_text(path, eeg, by_channel=True, named=True, decimal="."):
+    """Analyzer's export, with a line for each channel or for each sample."""
+    header = brainvision(path, eeg, resolution=1.0).read_text("utf-8")
+    cells = np.char.replace(np.char.mod("%.1f", eeg.data), ".", decimal)
+    cells = np.column_stack([eeg.channels, cells]) if named else cells
+    path.with_suffix(".eeg").write_text(text(cells if by_channel else cells.T, "  "), "utf-8")
+    infos = f"[ASCII Infos]\nDecimalSymbol={decimal}\nSkipLines={int(named and not by_channel)}\n"
+    infos += f"SkipColumns={int(named and by_channel)}\n"
+    header = header.replace("=BINARY", "=ASCII").replace("[Binary Infos]", infos + "[Binary Infos]")
+    path.write_text(
+        header.replace("=MULTIPLEXED", "=VECTORIZED") if by_channel else header, "utf-8"
     )
-    head += (
-        b" " * 80 * n + struct.pack("<i", RATE_HZ) * n + struct.pack("<i", 16) * n + bytes(32 * n)
-    )
-    body = eeg.data.reshape(n, n_records, RATE_HZ).transpose(1, 0, 2).astype("<f4").tobytes()
-    table = b"\x01" + RATE_HZ.to_bytes(3, "little") + struct.pack("<I", len(eeg.codes))
-    table += (eeg.onsets + 1).astype("<u4").tobytes() + eeg.codes.astype("<u2").tobytes()
-    path.write_bytes(head + body + table)
+    return path
+
+
+def neuroscan(path, eeg, kind="<i2", counted=False):
+    """In steps of 0.1. Unless `counted`, the header gives no number of samples."""
+    n, body = len(eeg.channels), (eeg.data.T * 10).round().astype(kind).tobytes()
+    start, frame = 900 + 75 * n, n * np.dtype(kind).itemsize
+    head = bytearray(b"Version 3.0".ljust(900, b"\0"))
+    struct.pack_into("<H4xH", head, 370, n, RATE_HZ)
+    struct.pack_into("<i18xi", head, 864, counted * eeg.data.shape[1], start + len(body))
+    for row, name in enumerate(eeg.channels):
+        head += struct.pack("<10s9xff32xf8xf", name.encode(), row, row**2, 20.48, 1)
+    events = zip(eeg.codes, start + (eeg.onsets + 1) * frame, strict=True)
+    table = b"".join(struct.pack("<H2xi", *event) for event in events)
+    path.write_bytes(head + body + struct.pack("<Bii", 1, len(table), 0) + table)
     return path
 
 

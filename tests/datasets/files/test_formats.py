@@ -97,7 +97,9 @@ def test_continuous_formats(name, tmp_path, clean_auc):
     recording = read(CONTINUOUS[name](tmp_path / name, EEG), **FLAGS)
     assert_same(recording, EEG)
     assert auc(recording) == pytest.approx(clean_auc)
-    assert [n for n in recording.notes if not re.search("no unit|for rest", n)] == []
+    assert [
+        n for n in recording.notes if not re.search("no unit|for rest|not scored: .*99|value=2", n)
+    ] == []
 
 
 @pytest.mark.parametrize("name", EPOCHED)

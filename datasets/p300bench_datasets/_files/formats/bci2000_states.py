@@ -13,6 +13,7 @@ import numpy as np
 from p300bench import Events
 from p300bench_datasets import _paradigms as paradigms
 from p300bench_datasets._bci2000 import characters_of, onsets_among
+from p300bench_datasets._files.label.marker_names import matching
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
 
@@ -40,7 +41,21 @@ def apply(signal: Signal, reading: Reading) -> None:
     cells = {name: values for name, values in cells.items() if np.isin(values, (0, 1)).all()}
     taken = {*found.values(), *cells, *filter(_OTHER_STATES.fullmatch, names)}
     signal.not_eeg |= {row for row, name in enumerate(signal.channels) if name in taken}
-    add_flashes(signal, states, reading, cells=cells)
+    if not _asks_for_other_markers(signal, reading):
+        add_flashes(signal, states, reading, cells=cells)
+
+
+def _asks_for_other_markers(signal: Signal, reading: Reading) -> bool:
+    """A file may have annotations or a trigger channel beside the states."""
+    own = set(signal.markers["name"])
+    return bool(reading.markers) or any(
+        matching(spoken, own) or not (matching(spoken, CLASSES) or _names_a_code(spoken))
+        for spoken in reading.target
+    )
+
+
+def _names_a_code(spoken: str) -> bool:
+    return "stimuluscode" in spoken.casefold()
 
 
 def _values(signal: Signal, name: str) -> Array:
@@ -87,7 +102,7 @@ def add_flashes(
         character = _characters(events, at.get("CurrentTarget", 0 * onsets))
     columns = _lit_layout(signal, cells or {}, onsets, character)
     columns = columns or _coded_layout(signal, events, stored, character, reading, columns_first)
-    by_code = any("stimuluscode" in name.lower() for name in (*reading.target, *reading.nontarget))
+    by_code = any(map(_names_a_code, (*reading.target, *reading.nontarget)))
     if attended.any() and not by_code:
         names = np.where(attended, classes[1], classes[0]).tolist()
     else:
