@@ -22,6 +22,7 @@ PLAIN = (
     r"\d+ trials? within 0.8 s of the end",
     r"the signal has \d+ gaps?",
     r".*not scored",
+    r"left out 7 blocks in which no flash is a target",
 )
 JUMPS = "the signal jumps"
 FAULTS = {

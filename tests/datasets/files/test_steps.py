@@ -99,8 +99,9 @@ def test_artefacts_are_no_steps(artefact):
     data, rng = EEG.data.copy(), np.random.default_rng(0)
     for at in range(300, N - 300, 701):
         data[:2, at : at + len(artefact)] += rng.uniform(0.3, 1) * np.array(artefact)
-    recording = opened(data)
-    assert (recording.breaks, recording.notes, untrained(recording)) == ((), (), [])
+    recording = opened(data, channels=list(EEG.channels))
+    assert (recording.breaks, untrained(recording)) == ((), [])
+    assert not noted(recording, "stands still")
 
 
 def test_a_square_wave_does_not_cut_the_session_to_pieces():

@@ -136,7 +136,7 @@ def _measure_all(early: _Early, trials: Array) -> Array:
     offset = samples[:, :1].copy()  # a large one would drown the rest in float32
     samples -= offset
     samples = samples.astype(np.float32, copy=False)
-    unbased = ~before.any(axis=0)
+    unbased = before.sum(axis=0) == 0
     means = samples @ (inside - before)[:, mean]
     means[:, unbased[mean]] += offset
     level, base = samples @ inside[:, power], samples @ before[:, power]
