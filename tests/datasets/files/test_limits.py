@@ -25,7 +25,8 @@ def test_channels(tmp_path):
     edf = files.edf(tmp_path / "a.edf", EEG)
     edf.write_bytes(edf.read_bytes()[:252] + b"9999" + edf.read_bytes()[256:])
     wide = tmp_path / "a.csv"
-    wide.write_text(("1.5," * 3000 + "0\n") * 5)
+    names = "".join(f"ch{number}," for number in range(3000))
+    wide.write_text(f"{names}Marker\n" + ("1.5," * 3000 + "0\n") * 5)
     for path in (header, edf, wide):
         with pytest.raises(InputError, match="channels, and the limit is 2,048"):
             read(path, **FLAGS)

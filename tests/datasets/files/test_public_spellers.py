@@ -92,7 +92,7 @@ def test_annotations_beside_the_states_can_be_asked_for(tmp_path):
     eeg = eeg.but(onsets=np.array([200, 900, 1600]), codes=np.array([1, 2, 1]))
     path = files.edf(tmp_path / "a.edf", eeg)
     assert_spelled(read(path).events, speller)
-    recording = read(path, **files.FLAGS)
+    recording = read(path, markers="annotations", **files.FLAGS)
     assert (recording.channels, recording.events.labels.tolist()) == (CHANNELS, [0, 1, 0])
 
 

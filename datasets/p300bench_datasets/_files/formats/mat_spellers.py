@@ -136,7 +136,7 @@ def _blocks(signal: Array, states: Variables, notes: list[str]) -> list[_Run]:
     runs = []
     for block, samples in enumerate(signal):
         run = _run(samples, {name: values[block] for name, values in states.items()})
-        end = len(np.trim_zeros(run.data.any(axis=0), "b"))
+        end = np.flatnonzero(run.data.any(axis=0)).max(initial=-1) + 1
         runs.append(_Run(run.data[:, :end], {k: v[:end] for k, v in run.states.items()}))
     attended = [run for run in runs if np.any(run.states.get("StimulusType", 0))] or runs
     if n_idle := len(runs) - len(attended):
@@ -148,7 +148,7 @@ def _guger_tables(struct: Variables) -> list[Array]:
     """BNCI 003-2015: the rows are time, eight of EEG, the code and the target flag."""
     tables = [struct[name] for name in ("train", "test") if name in struct]
     shapes = [getattr(table, "shape", ()) for table in tables]
-    fit = all(len(shape) == 2 and shape[0] == guger.TARGET_ROW + 1 for shape in shapes)
+    fit = all(len(shape) == 2 and shape[:1] == (guger.TARGET_ROW + 1,) for shape in shapes)
     return tables if fit else []
 
 
