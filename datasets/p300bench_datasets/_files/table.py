@@ -55,9 +55,9 @@ class Table:
         return self.header[column] or f"{'row' if self.turned else 'column'} {column + 1}"
 
     def find(self, name: str) -> int | None:
-        """The column of this name, in any letter case."""
-        names = [label.casefold() for label in self.header]
-        return names.index(name.casefold()) if name.casefold() in names else None
+        """The column of this name, in any letter case and spacing."""
+        *names, key = (re.sub("[ _]", "", label).casefold() for label in (*self.header, name))
+        return names.index(key) if key in names else None
 
     def place(self, row: int) -> str:
         """Where to look for a row in the file."""
@@ -165,6 +165,9 @@ def _find_top(lines: list[str], sample: list[list[str]], delimiter: str) -> _Top
     numeric = [c for c in range(width) if sum(map(_is_word, columns[c])) <= 0.2 * len(sample)]
     rows = [split_cells(COMMENT.sub("", s, 1) if COMMENT.match(s) else s, delimiter) for s in lines]
     n_words = [sum(_is_word(row[c]) for c in numeric if c < len(row)) for row in rows]
+    for n, row in enumerate(rows):  # a slip among measurements makes no header of them
+        if len(row) >= width and sum("." in c and is_number(c) for c in row) > n_words[n]:
+            n_words[n] = 0
     is_data = [not n and not COMMENT.match(s) for n, s in zip(n_words, lines, strict=True)]
     first = next((n for n in range(len(rows)) if all(is_data[n : n + 3])), len(rows))
     filled = sum(any(cells) for cells in columns)

@@ -161,6 +161,7 @@ def test_a_last_row_that_is_cut_short_is_left_out(last, tmp_path):
         (text([HEADER, ["#DIV/0!", *BODY[0][1:]], *BODY[1:]]), "line 2 has '#DIV/0!'"),
         (text([HEADER]), "no rows"),
         (text(ROWS[:4]), "only 3 rows"),
+        (text([["#DIV/0!", *BODY[0][1:]], *BODY[1:]]), "line 1 has '#DIV/0!'"),
         ("# a\n# b\n", "nothing but comments"),
         (text([HEADER, *([str(n), *r[1:]] for n, r in enumerate(BODY))]), "times in time do not"),
         (TURNED.replace("\nCz,", "\nCz,1,"), "line 3 has 1410 cells, and others have 1409"),
@@ -177,7 +178,7 @@ def test_a_last_row_that_is_cut_short_is_left_out(last, tmp_path):
         (text([[row[0], row[-1]] for row in ROWS]), "no column of EEG"),
         (text([*ROWS[:900], ['"1007', "3", "1", "4", "0"], *ROWS[901:]]), "line 901 opens a quot"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_fault_is_named(content, message, tmp_path):
     with pytest.raises(InputError, match=rf"a\.csv: .*({message})"):

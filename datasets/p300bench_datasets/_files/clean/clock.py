@@ -13,7 +13,7 @@ RATE_TOLERANCE = 0.005
 _USUAL_RATES_HZ = (100, 125, 128, 200, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
 _JITTER_S = 1.2  # stamps come in bursts, or in whole seconds, but catch up within this time
 _SETTLING_S = 20.0
-_BLOCK_S = 0.125
+_BLOCKS_S = (0.125, 0.5)  # a slow glide shows through jitter only in long blocks
 _MOST_SETTLED_S = 2.0
 _LEAST_PACKET = 9  # a Muse loses 12 samples at once, of which a settling clock hides a few
 
@@ -60,7 +60,7 @@ def fit_clock(stamps_s: Array, known_gaps: list[int] | None = None) -> Clock:
     """A gap is a shift of the stamps that lasts and is larger than their jitter."""
     if not (np.abs(stamps_s).max() < 1e12 and 1e-7 < (step_s := usual_step(stamps_s)) < 1e3):
         raise InputError("its time stamps are damaged or do not rise, so they give no rate")
-    stamps_s = _settled(stamps_s, step_s)
+    stamps_s, n_settling = _settled(stamps_s, step_s)
     step_s = usual_step(stamps_s)
     steps_s, gaps = np.diff(stamps_s), list(known_gaps or ())
     median_s = np.median(steps_s)
@@ -76,37 +76,57 @@ def fit_clock(stamps_s: Array, known_gaps: list[int] | None = None) -> Clock:
     shift_s = np.maximum(next_low - high, low - next_high)
     shifts = np.flatnonzero(shift_s > max(step_s / 2, np.quantile(high - low, 0.25))) + 1
     edges = np.unique([0, *gaps, *shifts, len(stamps_s)])
-    lines = [_line(stamps_s[start:stop], step_s, width) for start, stop in pairwise(edges)]
+    lines = [
+        _line(stamps_s[start:stop], step_s, width, max(n_settling - start, 0))
+        for start, stop in pairwise(edges)
+    ]
     return Clock(edges, *np.transpose(lines))
 
 
-def _settled(stamps_s: Array, step_s: float) -> Array:
-    """The stamps as if the clock had been steady from the start.
+def _settled(stamps_s: Array, step_s: float) -> tuple[Array, int]:
+    """The stamps as if the clock had been steady from the start, and how many were changed.
 
     Some drivers, as the Muse's, fit their clock while they record. At first its stamps glide, or
     fall back. Lost samples do neither: they move the stamps ahead, and all at once.
     """
-    size = max(4, round(_BLOCK_S / step_s))
-    n_blocks = len(stamps_s) // size
-    n_early = min(n_blocks // 2, round(_SETTLING_S / (size * step_s)))
-    if n_early < 4 or (step_s := usual_step(stamps_s[n_early * size :])) <= 0:
-        return stamps_s
+    n_early = min(len(stamps_s) // 2, round(_SETTLING_S / step_s))
+    if n_early < 16 or (step_s := usual_step(stamps_s[n_early:])) <= 0:
+        return stamps_s, 0
     lateness_s = stamps_s - stamps_s[0] - step_s * np.arange(len(stamps_s))
-    moves_s = np.diff(np.median(lateness_s[: n_blocks * size].reshape(-1, size), axis=1))
-    early_s, noise_s = moves_s[:n_early], np.quantile(np.abs(moves_s[n_early:]), 0.95)
+    sizes = [max(4, round(block_s / step_s)) for block_s in _BLOCKS_S]
+    end = max(_end_of_glide(lateness_s, n_early, size, step_s) for size in sizes)
+    if not (end := min(2 * end, n_early)):  # its last part is too slow to be seen
+        return stamps_s, 0
     excess_s = np.diff(lateness_s)
-    lost = excess_s > _LEAST_PACKET * step_s + np.quantile(excess_s[n_early * size :], 0.99)
-    gliding = np.zeros(len(excess_s), bool)
-    for start, stop in stretches(np.abs(early_s) > max(2 * noise_s, step_s / 20)):
-        span = slice(max(start - 1, 0) * size, (stop + 2) * size)
-        is_gradual = stop - start > 2 or early_s[start:stop].sum() < 0
-        gliding[span] |= is_gradual and abs(excess_s[span][~lost[span]].sum()) < _MOST_SETTLED_S
-    settled_s: Array = stamps_s + np.r_[np.cumsum((excess_s * (gliding & ~lost))[::-1])[::-1], 0]
-    return settled_s
+    jitter_s = np.quantile(excess_s[n_early:], 0.97)
+    lost_s = np.where(excess_s > _LEAST_PACKET * step_s + jitter_s / 2, excess_s, 0)[:end]
+    lost_s[: sizes[-1]] = 0  # the first fits leap
+    steady_s = np.median(lateness_s[end : end + sizes[0]]) - np.cumsum(lost_s[::-1])[::-1]
+    if np.abs(steady_s - lateness_s[:end]).max() > _MOST_SETTLED_S:
+        return stamps_s, 0
+    return np.concatenate([stamps_s[:end] - lateness_s[:end] + steady_s, stamps_s[end:]]), end
 
 
-def _line(stamps_s: Array, step_s: float, least: int) -> tuple[float, float]:
+def _end_of_glide(lateness_s: Array, n_early: int, size: int, step_s: float) -> int:
+    """Where blocks of `size` samples stop moving more than later ones do; 0 if they never did."""
+    blocks = lateness_s[: len(lateness_s) // size * size].reshape(-1, size)
+    if (n_blocks := n_early // size) < 4:
+        return 0
+    early_s, late_s = np.split(np.diff(np.median(blocks, axis=1)), [n_blocks])
+    moving = np.abs(early_s) > max(2 * np.quantile(np.abs(late_s), 0.9), step_s / 20)
+    ends = [
+        int(stop + 1) * size
+        for start, stop in stretches(moving)
+        if (stop - start > 2 or early_s[start:stop].sum() < 0)
+        and np.abs(early_s[start:stop]).sum() > step_s
+    ]
+    return max(ends, default=0)
+
+
+def _line(stamps_s: Array, step_s: float, least: int, n_settling: int) -> tuple[float, float]:
     samples, since_s = np.arange(len(stamps_s)), stamps_s - stamps_s[0]
+    if len(stamps_s) - n_settling > least:
+        samples, since_s = samples[n_settling:], since_s[n_settling:]
     if len(stamps_s) > least and (slope := np.polyfit(samples, since_s, 1)[0]) > 0:
         step_s = slope
     return stamps_s[0] + np.mean(since_s - step_s * samples), step_s

@@ -18,7 +18,7 @@ from p300bench_datasets._files.text import read_text, to_number
 COLUMNS = ("TRG", "TRG_device_stream")
 SIGNAL, TRIGGERS = "raw_data.csv", "triggers.txt"
 _SETTINGS = ("devices.json", "parameters.json")
-_DEVICE = re.compile(r'\s*"?daq_type\W+([^,;\t"\n]*)', re.I)
+_DEVICE = re.compile(r'^ *"?daq_type\W+([^,;\t"\n]*)', re.I | re.M)
 _OLD_KINDS = {"first_pres_target": "prompt"}
 _NO_EVENTS = ("offset", "offset_correction", "calib", "system")
 
@@ -30,11 +30,11 @@ class _Trigger(NamedTuple):
 
 
 def wrote(table: Table) -> bool:
-    return bool(_DEVICE.match(table.preamble))
+    return bool(_DEVICE.search(table.preamble))
 
 
 def companions(path: Path) -> list[Path]:
-    if not _DEVICE.match(read_text(path, 200)):
+    if not _DEVICE.search(read_text(path, 200)):
         return []
     return [file for name in (TRIGGERS, *_SETTINGS) if (file := beside(path, name))]
 
@@ -83,7 +83,7 @@ def _start_offset_s(triggers: list[_Trigger]) -> float:
 
 def _static_offset_s(path: Path, table: Table, notes: list[str]) -> float:
     """The delay of the lab's screen and amplifier, which BciPy's own analysis adds too."""
-    device = match[1].strip() if (match := _DEVICE.match(table.preamble)) else ""
+    device = match[1].strip() if (match := _DEVICE.search(table.preamble)) else ""
     for file in filter(None, (beside(path, name) for name in _SETTINGS)):
         try:
             offset_s = _stated_offset_s(json.loads(read_text(file)), device)

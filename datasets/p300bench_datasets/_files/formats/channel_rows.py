@@ -10,6 +10,7 @@ from p300bench_datasets._files.table import COMMENT, Table, parse_table, split_c
 
 _FEWEST_SAMPLES = 200
 _HEAD = 20_000  # characters
+_PLAIN = str.maketrans('\t"', "  ")
 
 
 def delimiter_of(lines: list[str]) -> str | None:
@@ -37,7 +38,7 @@ def turned(lines: list[str], delimiter: str) -> Table:
     _check_lengths({n: lengths[n] for n, cells in rows.items() if all(cells[1 : lengths[n]])})
     check_size(len(rows), max(lengths.values()))
     columns = zip_longest(*rows.values(), fillvalue="")
-    table = parse_table(["\t".join(cells).replace('"', "") for cells in columns])
+    table = parse_table(["\t".join(cell.translate(_PLAIN) for cell in cells) for cells in columns])
     table.preamble, table.turned = "\n".join(lines[: min(rows) - 1]), True
     return table
 

@@ -54,6 +54,7 @@ def sort_columns(
     """`taken` names the columns that a tool's own reader turns into events."""
     _complete_header(table)
     columns, unsure = Columns(), list[int]()
+    own = set(map(table.find, taken))
     asked = {usual_name(name).casefold() for name in reading.channels}
     for column, label in enumerate(table.header):
         name = split_unit(label)[0]
@@ -61,7 +62,7 @@ def sort_columns(
             columns.eeg.append(column)
         elif folded(table.name(column)) in map(folded, reading.markers):
             columns.lines.append(column)
-        elif folded(label) in map(folded, taken):
+        elif column in own:
             continue
         elif MARKER.match(name):
             columns.lines.append(column)
@@ -73,7 +74,13 @@ def sort_columns(
             columns.counter = column
         else:
             unsure.append(column)
+    n_named = len(columns.lines)
     _sort_the_rest(table, unsure, columns, notes)
+    if taken:  # the tool says where its markers are
+        columns.unread += columns.lines[n_named:]
+        del columns.lines[n_named:]
+    if columns.unread and not reading.channels:
+        notes.append(f"left out as not EEG: {listed(map(table.name, sorted(columns.unread)))}")
     if not columns.signals:
         raise InputError(
             "it has no column of EEG; expected numbers beside the times and markers. "
@@ -115,7 +122,7 @@ def _sort_the_rest(table: Table, unsure: list[int], columns: Columns, notes: lis
             (columns.times if is_time else words).append(column)
         elif not is_other and _is_line(table, column):
             columns.lines.append(column)
-        elif (is_other or eeg_is_named) and not _is_clean(table, column):
+        elif (is_other or eeg_is_named) and not _is_signal(table, column):
             columns.unread.append(column)
         elif not is_other and _rises(table, column):
             if np.median(np.diff(table.numbers(column))) == 1 and columns.counter is None:
@@ -125,17 +132,14 @@ def _sort_the_rest(table: Table, unsure: list[int], columns: Columns, notes: lis
                 notes.append(f"{table.name(column)} is taken for times")
         else:
             (columns.others if is_other or eeg_is_named else columns.eeg).append(column)
-    if columns.unread:
-        notes.append(f"left out as not EEG: {listed(map(table.name, columns.unread))}")
 
 
-def _is_clean(table: Table, column: int) -> bool:
-    """A slip in a column that is no EEG does not stop the reading."""
+def _is_signal(table: Table, column: int) -> bool:
+    """Not if it is mostly empty. Nor if it has a slip, which only in EEG stops the reading."""
     try:
-        table.numbers(column)
+        return bool(np.isfinite(table.numbers(column)).mean() > 0.5)
     except InputError:
         return False
-    return True
 
 
 def _is_line(table: Table, column: int) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from p300bench import InputError
 from p300bench_datasets._files.formats.row_times import Timing
-from p300bench_datasets._files.messages import about
+from p300bench_datasets._files.messages import about, counted
 from p300bench_datasets._files.signal import Array, marker_table
 from p300bench_datasets._files.table import Table, read_table
 
@@ -50,7 +50,7 @@ def events(path: Path, table: Table, timing: Timing, notes: list[str]) -> dict[s
     labels: dict[float, str] = {}
     for file in companions(path):
         with about(file.name):
-            names, listed_values, times_s = _listed(file)
+            names, listed_values, times_s = _listed(file, notes)
         if not len(rows):
             return {COLUMNS[0]: timing.markers(names, times_s)}
         pairs = pd.Series(names, listed_values).groupby(level=0).unique()
@@ -65,14 +65,14 @@ def _in_rows(table: Table) -> tuple[Array, Array]:
         np.full(len(table.cells), np.nan) if column is None else table.numbers(column)
         for column in map(table.find, COLUMNS[:2])
     )
-    counted = np.nan_to_num(index) != 0
-    rows = np.flatnonzero(np.isfinite(values) & (counted | (values != 0)) & ~(index < 0))
-    repeats = counted[rows][1:] & (index[rows][1:] == index[rows][:-1])
+    indexed = np.nan_to_num(index) != 0
+    rows = np.flatnonzero(np.isfinite(values) & (indexed | (values != 0)) & ~(index < 0))
+    repeats = indexed[rows][1:] & (index[rows][1:] == index[rows][:-1])
     rows = np.delete(rows, np.flatnonzero(repeats) + 1)
     return rows, values[rows]
 
 
-def _listed(file: Path) -> tuple[list[str], Array, Array]:
+def _listed(file: Path, notes: list[str]) -> tuple[list[str], Array, Array]:
     """Names such as `target/2`, values, and seconds from the start."""
     if len(file.read_bytes().strip().splitlines()) < 2:
         return [], np.empty(0), np.empty(0)
@@ -82,6 +82,8 @@ def _listed(file: Path) -> tuple[list[str], Array, Array]:
         raise InputError("expected the columns latency, type and marker_value")
     times_s = table.numbers(latency)
     known = np.abs(times_s) < 1e9
+    if not known.all():
+        notes.append(f"{file.name}: ignored {counted((~known).sum(), 'marker')} without a latency")
     words, values = table.words(label)[known], table.words(value)[known]
     numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(float)
     codes = [v if np.isnan(n) else f"{n:.15g}" for v, n in zip(values, numbers, strict=True)]

@@ -27,7 +27,10 @@ def wrote(table: Table) -> bool:
 
 def events(path: Path, table: Table, timing: Timing, notes: list[str]) -> dict[str, pd.DataFrame]:
     ids, dates = (table.words(table.find(name) or 0) for name in COLUMNS[:2])
-    row_times_s = table.numbers(0) if table.is_numeric(0) else np.full(len(ids), np.nan)
+    times = (c for c, name in enumerate(table.header) if name.casefold().startswith("time"))
+    row_times_s = next(
+        map(table.numbers, filter(table.is_numeric, times)), np.full(len(ids), np.nan)
+    )
     names, samples = [], []
     for row in np.flatnonzero(ids != ""):
         codes = ids[row].split(":")
