@@ -6,7 +6,7 @@ A few pieces of every channel are looked at. Only a channel that they leave in d
 import numpy as np
 
 from p300bench_datasets._files.clean.pulses import has_pulses
-from p300bench_datasets._files.names import microvolts_in
+from p300bench_datasets._files.clean.units import stated_gains
 from p300bench_datasets._files.signal import Array, Signal
 
 HELD = "holds a few levels"
@@ -14,6 +14,7 @@ PULSES = "steps between a few levels"
 RAMP = "counts up or down"
 EVEN = "takes a few values equally often"
 SLOW = "has only slow waves"
+FAINT = "is 100 times fainter than the others"
 
 _SAMPLE_SIZE = 4096
 _FEWEST_SAMPLES = 64
@@ -91,24 +92,26 @@ def _wanders(pieces: Array, levels: Array) -> bool:
 def _unlike_the_rest(
     signal: Signal, pieces: Array, spans: Array, rows: list[int]
 ) -> dict[int, str]:
-    stated = [microvolts_in(unit) for unit in signal.units]
-    gains = np.array(stated if stated and all(stated) else [1.0] * len(pieces))
-    noise = {row: _usual(np.diff(pieces[row])) for row in rows}
-    # The upper quartile, since triggers may outnumber the EEG.
-    usual = np.quantile([noise[row] * gains[row] for row in rows], 0.75, method="lower")
-    usual = usual if len(rows) > 4 else max(noise[row] * gains[row] for row in rows)
+    gains = stated_gains(signal.units or [""] * len(pieces))[rows]
+    noises = np.array([_usual(np.diff(pieces[row])) for row in rows])
+    waves = np.array([_usual(pieces[row, :, 16:] - pieces[row, :, :-16]) for row in rows])
+    # Among few channels, triggers may outnumber the EEG.
+    usual = np.quantile(noises * gains, 0.75 if len(rows) > 4 else 1, method="lower")
+    is_quiet = noises * gains < usual / 5
+    is_faint = waves * gains < np.quantile(waves * gains, 0.5, method="lower") / 100
     found = {}
-    for row in rows:
-        is_quiet = noise[row] * gains[row] < usual / 5
-        may_pulse = spans[row] > (8 if is_quiet else 25) * noise[row]
-        if (
-            may_pulse
-            and _may_rest(pieces[row], noise[row])
-            and has_pulses(signal.data[..., row, :].ravel(), noise[row], is_quiet)
-        ):
+    for at, row in enumerate(rows):
+        noise, quiet = noises[at], bool(is_quiet[at])
+        # A line is seen to step, or else it stays within its noise, from which EEG drifts away.
+        may_pulse = spans[row] > (8 if quiet else 25) * noise and (
+            waves[at] < 3 * noise or np.abs(np.diff(pieces[row])).max() > 8 * noise
+        )
+        if may_pulse and has_pulses(signal.data[..., row, :].ravel(), noise, quiet):
             found[row] = PULSES
-        elif _is_slow(pieces[row], signal.rate_hz, is_quiet):
+        elif _is_slow(pieces[row], signal.rate_hz, quiet):
             found[row] = SLOW
+        elif is_faint[at]:
+            found[row] = FAINT
     return found
 
 
@@ -116,12 +119,6 @@ def _usual(changes: Array) -> float:
     """The median size of those that are not 0."""
     sizes = np.abs(changes[changes != 0])
     return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) if len(sizes) else 0.0
-
-
-def _may_rest(pieces: Array, noise: float) -> bool:
-    """A line is seen to step, or else it stays within its noise, from which EEG drifts away."""
-    has_steps = np.abs(np.diff(pieces)).max() > 8 * noise
-    return bool(has_steps or _usual(pieces[:, 16:] - pieces[:, :-16]) < 3 * noise)
 
 
 def _is_slow(pieces: Array, rate_hz: float, is_quiet: bool) -> bool:

@@ -19,9 +19,7 @@ _MOST_SAMPLES = 20_000
 def to_microvolts(signal: Signal, given: str) -> None:
     """`given` is obeyed. The file's own unit is, unless the amplitude rules it out."""
     units = [given] * len(signal.channels) if given else signal.units
-    stated = [microvolts_in(unit) for unit in units]
-    common = max(filter(None, stated), key=stated.count, default=None)
-    gains = np.array([gain or common or 1.0 for gain in stated] or [1.0] * len(signal.channels))
+    common, gains = _common_gain(units), stated_gains(units or [""] * len(signal.channels))
     levels = _levels(signal) * gains
     if levels.any():
         level = float(np.median(levels[levels > 0]))
@@ -36,6 +34,17 @@ def to_microvolts(signal: Signal, given: str) -> None:
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows counts as missing
         scaled = np.empty(signal.data.shape, np.float32)
         signal.data = np.multiply(signal.data, gains[:, None], out=scaled, casting="unsafe")
+
+
+def stated_gains(units: list[str]) -> Array:
+    """Microvolts in each unit. One that is not stated is taken to be like most of the others."""
+    common = _common_gain(units) or 1.0
+    return np.array([microvolts_in(unit) or common for unit in units])
+
+
+def _common_gain(units: list[str]) -> float | None:
+    stated = [microvolts_in(unit) for unit in units]
+    return max(filter(None, stated), key=stated.count, default=None)
 
 
 def _correction(signal: Signal, level: float, stated: float | None, obey: bool) -> float:

@@ -10,7 +10,9 @@ _MOST_LEVELS = 64
 
 def is_restless(values: Array) -> bool:
     """Whether it changes at most samples, as the noise of an analog input does."""
-    return values.dtype.kind in "iuf" and np.mean(np.abs(np.diff(values[:5000] * 1.0)) > 0) > 0.5
+    if values.dtype.kind not in "iuf" or len(values) < 2:
+        return False
+    return bool(np.mean(np.abs(np.diff(values[:5000] * 1.0)) > 0) > 0.5)
 
 
 def codes_of(name: str, values: Array, notes: list[str]) -> Array | None:

@@ -122,7 +122,7 @@ def _found(sources: _Sources, reading: Reading, stepping: Collection[int]) -> Ta
     if not tables:
         signal.notes += sources.why_empty(named)
     elif guessed := [name for name in tables if name in spare and name not in typed]:
-        signal.notes.append(f"{listed(guessed)} is taken for markers (--markers overrides this)")
+        signal.notes.append(f"taken for markers: {listed(guessed)} (--markers overrides this)")
     elif summary.keys() & tables.keys() and (single := [n for n in spare if n in typed]):
         signal.notes.append(
             f"the markers are those of {listed(summary)}; --markers chooses among {listed(single)}"
