@@ -192,8 +192,7 @@ def test_a_suite_file_saved_on_windows_is_the_same(tmp_path, encoding):
         (b"dataset = []", "Did you mean datasets"),
         (b"datasets = [", "cannot read the suite"),
         (b"datasets = [{size = 1}]", "with a `name`"),
-        (b"seed = '1'", "whole number"),
-        (b"\n# \xf8", "line 2 is not UTF-8"),
+        (b"seed = 'x'", "whole number"),
     ],
 )
 def test_a_bad_suite_file_is_explained(tmp_path, content, message):

@@ -35,8 +35,8 @@ def load(
 ) -> Iterator[tuple[Session, Recording]]:
     """Read a dataset's sessions one by one, downloading and checking files as a run does."""
     resolved = resolve_dataset(dataset, options)
-    listed = data.list_sessions(resolved)
     chosen = as_names(subjects), as_names(sessions)
+    listed = data.list_sessions(resolved, chosen[0])
     data.check_selection(listed, *chosen)
     present, notice = data.obtain(resolved, data.select(listed, *chosen))
     if notice and not present:

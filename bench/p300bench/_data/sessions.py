@@ -11,8 +11,13 @@ from p300bench._plugins.registry import unknown
 from p300bench._system.settings import data_dir, offline
 
 
-def list_sessions(dataset: Dataset) -> list[Session]:
-    sessions = list(dataset.sessions())
+def list_sessions(dataset: Dataset, to_read: Sequence[str] | None = None) -> list[Session]:
+    """`to_read` are the subjects that will be read, or empty for all.
+
+    A dataset that must load a subject to know its sessions, as MOABB's must, does so for those.
+    """
+    exact = getattr(dataset.sessions, "of_subjects", None)
+    sessions = list(exact(to_read) if exact and to_read is not None else dataset.sessions())
     seen: set[tuple[str, str]] = set()
     for session in sessions:
         if (session.subject, session.name) in seen:

@@ -81,8 +81,9 @@ def resolve(
         )
     base = Suite() if named and suite is None else read_suite(suite or DEFAULT_SUITE)
     protocols = as_list(protocols)
+    subjects = as_names(subjects)
     parts = [
-        _part(entry, protocols or entry.protocols or base.protocols, bool(named))
+        _part(entry, protocols or entry.protocols or base.protocols, bool(named), subjects)
         for entry in named or base.datasets
     ]
     if not parts:
@@ -90,13 +91,13 @@ def resolve(
     seed = base.seed if seed is None else seed
     if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number between 0 and {2**32 - 1}, not {seed}")
-    parts = _narrowed(_distinct(parts), as_names(subjects), as_names(sessions))
+    parts = _narrowed(_distinct(parts), subjects, as_names(sessions))
     return Request(parts, resolve_detectors(detectors, base), int(seed))
 
 
-def _part(entry: Entry, protocols: Sequence[Any], required: bool) -> Part:
+def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list[str]) -> Part:
     dataset = resolve_dataset(entry.source, entry.options)
-    sessions = list_sessions(dataset)
+    sessions = list_sessions(dataset, subjects or entry.subjects)
     if not sessions:
         raise InputError(f"{dataset.name} has no sessions")
     check_selection(sessions, entry.subjects, entry.sessions)

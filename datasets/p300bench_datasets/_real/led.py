@@ -15,8 +15,8 @@ EPOCH_CHANNELS = ("Fz", "Cz", "Pz", "O1")
 EPOCH_RATE_HZ = 1000.0
 EPOCH_START_S = -0.024
 MISALIGNED = (
-    "in the testing part, and perhaps in the training part, a non-target's channels come from "
-    "different trials; only scores on a single channel are to be trusted"
+    "warning: in the testing part, and perhaps in the training part, a non-target's channels "
+    "come from different trials; only scores on a single channel are to be trusted"
 )
 
 

@@ -59,7 +59,7 @@ function shownRows(table) {
 function asCsv(table) {
   const field = (cell) => {
     const text = cell.textContent;
-    const runs = cell.matches(".t, th") && text && DATA.formulaStarts.includes(text[0]);
+    const runs = cell.matches(".t, th") && text && DATA.formulaStarts.includes(text[0]) && !/^-[\w .-]*$/.test(text);
     return `"${runs ? "'" : ""}${text.replaceAll('"', '""')}"`;
   };
   const rows = shownRows(table).filter((row) => !isDivider(row));

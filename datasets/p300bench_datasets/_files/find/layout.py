@@ -77,7 +77,7 @@ def _owner(path: Path, root: Path, coded: bool, recurs: bool) -> tuple[str, str]
     if subject:
         is_inside = _label(_SUBJECT, folders[:-1]) and folders[-1] in plain
         return subject, session or (folders[-1] if is_inside else "1")
-    if path.suffix.lower() == ".dat" and (match := _BCI2000.fullmatch(path.stem)):
+    if path.suffix.lower() in (".dat", ".mat") and (match := _BCI2000.fullmatch(path.stem)):
         return match[1], str(int(match[2]))
     if plain and not coded:
         return plain[0], session or "-".join(plain[1:]) or "1"

@@ -29,6 +29,8 @@ def label(signal: Signal, reading: Reading, marks: Marks | None = None) -> Recor
     notes = list(signal.notes)
     by_text = bool(reading.text) and not reading.target
     rows = _flashes(signal, reading) if by_text else _stimuli(signal, reading, notes)
+    if by_text:
+        targets.note_unscored(tally(signal.markers["name"]), set(rows["name"]), notes)
     rows = _one_a_sample(rows, signal, notes)
     events = _adapted(rows, signal, reading, marks)
     present = ~rows["lost"].to_numpy(bool)
