@@ -9,7 +9,7 @@ from p300bench._report.boards import Board, headlines
 from p300bench._report.dataset_table import parts_of, subset_notes
 from p300bench._report.formats import Table, one_line
 from p300bench._report.outputs import Report
-from p300bench._report.verdict import about_unranked, verdict, warnings_about
+from p300bench._report.verdict import WARNING, about_unranked, verdict, warnings_about
 from p300bench._report.words import counted
 
 _HEADINGS = {
@@ -46,7 +46,9 @@ def print_leaderboard(report: Report) -> None:
     for caution in report.collection.cautions:
         _wrap(caution, width)
     _print_remarks(tables.problems(report.collection), _MOST_PROBLEMS, width)
-    _print_remarks(tables.notes(report.collection), _MOST_NOTES, width)
+    notes = tables.notes(report.collection)  # the warnings stand beside their rankings
+    others = [row for row in notes.rows if not str(row[0]).startswith(WARNING)]
+    _print_remarks(notes._replace(rows=others), _MOST_NOTES, width)
 
 
 def _print_ranking(board: Board, width: int) -> None:

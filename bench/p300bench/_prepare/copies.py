@@ -1,7 +1,5 @@
 """Know a trial by its recorded samples, so that its copies are found under any recipe."""
 
-import hashlib
-
 import numpy as np
 
 from p300bench._model.arrays import Ints
@@ -9,8 +7,9 @@ from p300bench._model.recording import Recording
 
 UNIQUE = 0  # the fingerprint of a trial that is no copy of anything
 _WINDOW_S = 0.8
-_MOST_SAMPLES = 32
-_MOST_CHANNELS = 8
+_MOST_SAMPLES = 16
+_MOST_CHANNELS = 4
+_MIX = np.uint64(0x9E3779B97F4A7C15)  # odd, so that multiplying by it loses no bit
 
 
 def fingerprints(recording: Recording) -> Ints:
@@ -23,9 +22,12 @@ def fingerprints(recording: Recording) -> Ints:
         offsets = _spread(max(round(_WINDOW_S * recording.rate_hz), 2), _MOST_SAMPLES)
         onsets = np.round(onset_s * recording.rate_hz).astype(np.int64)[:, None, None]
         probes = data[channels, np.minimum(onsets + offsets, data.shape[-1] - 1)]
-    probes = probes.astype(np.float32)
-    hashes = b"".join(hashlib.blake2b(trial.tobytes(), digest_size=8).digest() for trial in probes)
-    return np.where(np.ptp(probes, axis=-1).any(axis=-1), np.frombuffer(hashes, "<i8"), UNIQUE)
+    bits = np.ascontiguousarray(probes, np.float32).view(np.uint32)
+    hashes = np.zeros(len(bits), np.uint64)
+    for column in bits.reshape(len(bits), bits.shape[1] * bits.shape[2]).T:
+        hashes = (hashes ^ column) * _MIX
+        hashes ^= hashes >> np.uint64(32)
+    return np.where((bits != bits[..., :1]).any(axis=(1, 2)), hashes.view(np.int64), UNIQUE)
 
 
 def originals(prints: Ints) -> Ints:

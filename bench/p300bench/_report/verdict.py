@@ -7,7 +7,7 @@ from p300bench._evaluate.statistics import ALPHA
 from p300bench._report.boards import Board, Standing
 from p300bench._report.words import counted, duration, listed, p_text, rate, span
 
-_WARNING = "warning: "
+WARNING = "warning: "
 _MOST_WARNINGS = 5
 
 
@@ -48,8 +48,8 @@ def warnings_about(board: Board) -> list[str]:
     places: dict[str, dict[str, None]] = {}
     for job in board.grid.jobs:
         for text in job.notes:
-            if text.startswith(_WARNING):
-                places.setdefault(text.removeprefix(_WARNING), {})["/".join(job.name[:3])] = None
+            if text.startswith(WARNING):
+                places.setdefault(text.removeprefix(WARNING), {})["/".join(job.name[:3])] = None
     found = [f"Warning for {listed(where)}: {text}" for text, where in places.items()]
     more = len(found) - _MOST_WARNINGS
     return found[:_MOST_WARNINGS] + [f"{counted(more, 'more warning')} in results.csv."] * (

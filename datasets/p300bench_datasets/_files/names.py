@@ -11,7 +11,8 @@ _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _NOT_EEG = re.compile(
     r"eog|ecg|ekg|emg|aux|^exg\d|^(acc|gyr|mag|gsr|eda|erg\d|resp|plet|ppg|temp|spo2|sao2|puls)"
     r"|^(batt|analog|digital|other|misc|photo|audio|mic\b|eye|pupil|imp|not used|valid|rssi|hsi)"
-    r"|^(delta|theta|alpha|beta|gamma|cq|eq|pow|mot)[_. ]|^[hv]eo|^[lr]oc\b|^(lo|io|so)[12]$"
+    r"|^(delta|theta|alpha|beta|gamma|cq|eq|pow|mot|pm|mc|fe)[_. ]|^[hv]eo"
+    r"|^[lr]oc\b|^(lo|io|so)[12]$"
     r"|^[xyz][_ ]?(dir)?$|quality|interpolated|headband|^(epoch|trial|run|block|subject|session)"
     r"|^marker|^(cq|raw_cq|fwbuffersize|fwclocktime)$",
     re.I,

@@ -93,8 +93,11 @@ def _unlike_the_rest(
     signal: Signal, pieces: Array, spans: Array, rows: list[int]
 ) -> dict[int, str]:
     gains = stated_gains(signal.units or [""] * len(pieces))[rows]
-    noises = np.array([_usual(np.diff(pieces[row])) for row in rows])
-    waves = np.array([_usual(pieces[row, :, 16:] - pieces[row, :, :-16]) for row in rows])
+    pieces_of_rows = pieces[rows]
+    steps = np.diff(pieces_of_rows)
+    noises, leaps = np.array([_usual(row) for row in steps]), np.abs(steps).max(axis=(1, 2))
+    waves = np.array([_usual(row[:, 16:] - row[:, :-16]) for row in pieces_of_rows])
+    calmest = pieces_of_rows.std(axis=2).min(axis=1)
     # Among few channels, triggers may outnumber the EEG.
     usual = np.quantile(noises * gains, 0.75 if len(rows) > 4 else 1, method="lower")
     is_quiet = noises * gains < usual / 5
@@ -103,8 +106,9 @@ def _unlike_the_rest(
     for at, row in enumerate(rows):
         noise, quiet = noises[at], bool(is_quiet[at])
         # A line is seen to step, or else it stays within its noise, from which EEG drifts away.
+        is_still = waves[at] < 3 * noise and calmest[at] < 2 * noise
         may_pulse = spans[row] > (8 if quiet else 25) * noise and (
-            waves[at] < 3 * noise or np.abs(np.diff(pieces[row])).max() > 8 * noise
+            is_still or leaps[at] > 8 * noise
         )
         if may_pulse and has_pulses(signal.data[..., row, :].ravel(), noise, quiet):
             found[row] = PULSES

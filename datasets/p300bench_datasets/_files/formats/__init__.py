@@ -111,7 +111,7 @@ def main_file(path: Path) -> Path:
     if not ending(path):
         wanted = f"{names[0]} beside it" if names else ", ".join(FORMATS)
         raise InputError(f"cannot tell how to read it; expected {wanted}, or a study file (.toml)")
-    return path
+    return delimited.main_file(path)
 
 
 def read(path: Path, reading: Reading) -> Signal:

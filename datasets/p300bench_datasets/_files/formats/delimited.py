@@ -56,8 +56,6 @@ def likelihood(path: Path) -> int:
 
 
 def read(path: Path, reading: Reading) -> Signal:
-    if main_file(path) != path:
-        raise InputError(f"it holds only BciPy's markers; name {bcipy.SIGNAL} or its folder")
     notes = list[str]()
     table = _table(path, notes)
     stated_hz = (
