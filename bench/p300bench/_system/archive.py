@@ -42,8 +42,8 @@ def pack_events(events: Events) -> tuple[dict[str, Any], dict[str, Any]]:
     arrays |= {f"condition_{i}": column for i, column in enumerate(events.conditions.values())}
     grid = events.grid and [int(size) for size in events.grid]
     present = [name for name, array in arrays.items() if array is not None]
-    entry = {"grid": grid, "symbols": events.symbols, "conditions": list(events.conditions)}
-    return entry | {"arrays": present}, arrays
+    entry = {"grid": grid, "conditions": list(events.conditions), "arrays": present}
+    return entry | ({"symbols": events.symbols} if events.symbols else {}), arrays
 
 
 def unpack_events(entry: Mapping[str, Any], arrays: Mapping[str, Any]) -> Events:

@@ -53,8 +53,7 @@ class _Listing:
         known = on_disk.look_up(dataset, subject)
         n_real = known.n_sessions
         if load and n_real is None:
-            n_real = 1  # if it cannot be loaded, one session is enough to tell why
-            with suppress(Skip, InputError):
+            with suppress(Skip, InputError):  # its announced sessions will tell why
                 n_real = len(subjects.sessions_of(self.name, subject))
                 known = on_disk.look_up(dataset, subject)
         assumed = _MORE_THAN_ANNOUNCED.get(self.name, dataset.n_sessions)
