@@ -13,7 +13,7 @@ from p300bench._evaluate.speller import Spelling, spelling
 from p300bench._model.arrays import Floats
 from p300bench._model.entries import Metric, Scored
 from p300bench._model.results import JobName, Record
-from p300bench._report.identity import Identity, identity_of
+from p300bench._store.identity import Identity, identity_of
 
 log = logging.getLogger("p300bench")
 

@@ -9,8 +9,8 @@ from p300bench._evaluate.metrics import trial_metrics
 from p300bench._model.arrays import Bools
 from p300bench._model.errors import InputError
 from p300bench._model.results import JobName, Record, Timing
-from p300bench._report.identity import Identity, identity_of
 from p300bench._report.words import listed
+from p300bench._store.identity import Identity, identity_of
 from p300bench._store.store import Store
 
 
