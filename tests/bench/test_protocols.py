@@ -9,7 +9,7 @@ from sklearn.model_selection import StratifiedKFold
 from p300bench import Events, Fold, InputError, Skip
 from p300bench._evaluate import protocols
 from p300bench._model.tracing import tracing
-from p300bench._plugins.protocols import resolve_protocol
+from p300bench._plugins.protocols import resolve_protocol, resolve_protocols
 
 
 def events(n=100, **columns):
@@ -110,3 +110,31 @@ def test_shuffled_folds_are_scikit_learns(seed, n):
 def test_too_few_targets_are_counted_in_the_reason():
     with pytest.raises(Skip, match="3 targets and 12 non-targets"):
         protocols.within_session(events(15), 0)
+
+
+def speller_of_five():
+    return Events(np.arange(600) % 6 == 0, np.arange(600) / 5, character=np.arange(600) // 120)
+
+
+def test_a_learning_curve_keeps_its_test_trials_and_grows_its_training():
+    curve = resolve_protocols("learning-curve")
+    assert [protocol.name for protocol in curve[::9]] == ["learning-curve:0.1", "learning-curve:1"]
+    events = Events(np.arange(200) % 5 == 0, np.arange(200.0))
+    for tenths, protocol in enumerate(curve, start=1):
+        (fold,) = protocol.split(events, 0)
+        assert fold.train.tolist() == list(range(10 * tenths))
+        assert fold.test.tolist() == list(range(100, 200))
+
+
+@pytest.mark.parametrize(
+    ("protocol", "told"),
+    [
+        ("calibration:0.2", []),
+        ("calibration:0.25", ["the training part is 20% of the session, not 25%"]),
+        ("learning-curve:0.5", ["the first half is 40% of the session, not 50%"]),
+    ],
+)
+def test_a_cut_that_moves_far_says_so(protocol, told):
+    with tracing() as trace:
+        resolve_protocols(protocol)[0].split(speller_of_five(), 0)
+    assert [note.partition(":")[0] for note in trace.notes] == told

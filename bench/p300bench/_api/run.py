@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from p300bench._model.errors import InputError
 from p300bench._plugins.user_file import refuse_during_import
-from p300bench._run.request import resolve
+from p300bench._run.adding import recalled
+from p300bench._run.request import as_list, resolve
 from p300bench._run.runner import Execution, carry_out
 from p300bench._store.store import Store
 from p300bench._system.machine import usable_cores
@@ -30,6 +31,8 @@ def run(
     subjects: Any = None,
     sessions: Any = None,
     seed: int | None = None,
+    recipe: Any = None,
+    add: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
     scheduler: Any = None,
@@ -46,11 +49,15 @@ def run(
         datasets: One or a list of anything that `open_dataset` takes. By default, the suite's.
         detectors: One or a list of: a name, "name:key=value", "FILE.py:OBJECT", a detector, or a
             scikit-learn style classifier. A dict gives them names. By default, the suite's, or all.
+            A value may be "sweep[1,2,4]", for a row each, or "tune[1,2,4]", to pick in each fold.
         protocols: One or a list of names or `Protocol`s. By default, the suite's.
         suite: A name or a TOML file. Without datasets, "quick".
         subjects: Use only these, for training as well as for testing.
         sessions: Likewise.
         seed: For detectors and shuffled folds. By default, the suite's, or 0.
+        recipe: Fields of a `Recipe` to set for every detector, as a dict or as "band_hz=[1,12]".
+        add: Keep the rows of the last tables in `out`. Without a suite, the datasets, detectors
+            and protocols that are not given are those of these tables.
         jobs: The number of worker processes. By default one a core, up to four.
         timeout: Seconds that a job may take, once its trials are prepared.
         scheduler: The address of a Dask scheduler, or a Dask client.
@@ -59,14 +66,15 @@ def run(
         reading: Options of `open_dataset`, for the datasets that are files or objects.
     """
     chosen = {"datasets": datasets, "detectors": detectors, "protocols": protocols, "suite": suite}
-    chosen |= {"subjects": subjects, "sessions": sessions, "seed": seed}
+    chosen |= {"subjects": subjects, "sessions": sessions, "seed": seed, "recipe": recipe}
     refuse_during_import()
     for key in reading:
         for near in difflib.get_close_matches(key, [*chosen, "jobs", "repeats"], n=1, cutoff=0.8):
             raise InputError(f"run takes no argument {key!r}. Did you mean {near}?")
     how = execution(jobs, timeout, scheduler, fresh, repeats)
-    given = ", ".join(f"{k}={_brief(v)}" for k, v in (chosen | reading).items() if v is not None)
-    return run_and_report(chosen, reading, how, Path(out), f"p300bench.run({given})").results
+    shown = chosen | reading | {"add": add or None}
+    given = ", ".join(f"{k}={_brief(v)}" for k, v in shown.items() if v is not None)
+    return run_and_report(chosen, reading, how, Path(out), f"p300bench.run({given})", add).results
 
 
 def execution(
@@ -80,11 +88,20 @@ def execution(
 
 
 def run_and_report(
-    chosen: dict[str, Any], reading: dict[str, Any], how: Execution, out: Path, command: str
+    chosen: dict[str, Any],
+    reading: dict[str, Any],
+    how: Execution,
+    out: Path,
+    command: str,
+    add: bool,
 ) -> Report:
     store = Store(out.expanduser())
-    request = resolve(**chosen, reading={k: v for k, v in reading.items() if v is not None})
-    finished = carry_out(request, how, store, command)
+    base = None
+    if add and chosen["suite"] is None and (last := store.last_run_if_any()):
+        unnamed = {kind: not as_list(chosen[kind]) for kind in ("datasets", "detectors")}
+        base = recalled(last, **unnamed)
+    reading = {key: value for key, value in reading.items() if value is not None}
+    finished = carry_out(resolve(**chosen, reading=reading, base=base), how, store, command, add)
 
     from p300bench._report.outputs import write_outputs
 

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from p300bench._model.errors import InputError
-from p300bench._plugins.suites import Suite
 from p300bench._run.digest import digest
 from p300bench._run.orders import sending_by_value
 from p300bench._run.request import resolve_detectors
@@ -34,7 +33,7 @@ def speed(
     """
     if trials < _LEAST_TRIALS or repeats < 1:
         raise InputError(f"speed needs {_LEAST_TRIALS} trials or more, and one repeat or more")
-    variants = resolve_detectors(detectors, Suite())
+    variants = resolve_detectors(detectors)
     modules: set[str] = set()
     digest(variants, modules)
     rows = []

@@ -11,7 +11,7 @@ from p300bench._authoring.signal import easy_recording
 from p300bench._evaluate.metrics import auc
 from p300bench._model.errors import NotFinite, Skip
 from p300bench._model.trials import Detections, Detector, Trials
-from p300bench._plugins.detectors import recipe_of
+from p300bench._plugins.recipes import recipe_of
 from p300bench._prepare.epochs import prepare
 from p300bench._run.answers import AloneCheck, checked
 from p300bench._run.folds import seed_globals

@@ -15,6 +15,11 @@ def p300bench_protocols() -> list[Protocol]:
             summary="The first 20% trains; calibration:0.1 sets the share",
         ),
         Protocol(
+            "learning-curve",
+            protocols.learning_curve,
+            summary="The second half is tested; 10%, 20%, ... 100% of the first half train",
+        ),
+        Protocol(
             "transfer",
             protocols.calibration,
             sources=protocols.other_subjects,

@@ -1,6 +1,8 @@
 """How a detector wants its trials prepared."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 from p300bench._model.errors import InputError
@@ -39,9 +41,24 @@ class Recipe:
     def __post_init__(self) -> None:
         for name in ("channels", "band_hz", "window_s", "baseline_s", "min_window_s"):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
-        if problem := self._problem():
+                several = isinstance(value, Iterable) and not isinstance(value, str)
+                object.__setattr__(self, name, tuple(value) if several else (value,))
+        if problem := self._wrong_kind() or self._problem():
             raise InputError(f"not a valid recipe: {problem}")
+
+    def _wrong_kind(self) -> str | None:
+        for name in ("band_hz", "window_s", "baseline_s", "min_window_s"):
+            pair = getattr(self, name)
+            if pair is None and name in ("baseline_s", "min_window_s"):
+                continue
+            ends = [end for end in pair or () if not (end is None and name == "band_hz")]
+            if len(pair or ()) != 2 or not all(isinstance(end, Real) for end in ends):
+                return f"{name} must be two numbers, as [low,high], not {pair}"
+        if not isinstance(self.rate_hz or 0, Real) or not isinstance(self.min_rate_hz, Real):
+            return f"rates must be numbers, not {self.rate_hz!r} and {self.min_rate_hz!r}"
+        if self.exact_rate not in (True, False):
+            return f"exact_rate must be true or false, not {self.exact_rate!r}"
+        return None
 
     def _problem(self) -> str | None:
         for name in ("window_s", "baseline_s", "min_window_s"):
@@ -51,10 +68,23 @@ class Recipe:
             if span is not None and max(span[1] - span[0], *map(abs, span)) > MAX_WINDOW_S:
                 return f"{name} is {span}, and the limit is {MAX_WINDOW_S:g} s"
         edges = [edge for edge in self.band_hz if edge is not None]
-        if len(self.band_hz) != 2 or edges != sorted(set(edges)) or not all(e > 0 for e in edges):
+        if edges != sorted(set(edges)) or not all(e > 0 for e in edges):
             return f"band_hz must be a low and a high edge, above 0 or None, not {self.band_hz}"
         if self.rate_hz is not None and not 0 < self.rate_hz < float("inf"):
             return f"rate_hz must be above 0, not {self.rate_hz}"
         if self.reference not in ("recorded", "average"):
             return f"reference must be 'recorded' or 'average', not {self.reference!r}"
         return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AskedRecipe(Recipe):
+    """A recipe in which the user set the channels or the band, which then hold without exception.
+
+    Attributes:
+        exact_channels: Skip a recording that lacks one.
+        always_filter: Apply the band even to epochs that were stored filtered.
+    """
+
+    exact_channels: bool = False
+    always_filter: bool = False

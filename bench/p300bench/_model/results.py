@@ -38,6 +38,9 @@ class Record:
             may arrive, so the result is never reused.
         reference_cpu_s: For each fold, the CPU time of a fixed workload run just beside it.
         n_train: For each fold, the number of training trials.
+        n_channels: For each fold, how many channels the detector used. Not in the earliest runs.
+        calibration_s: For each fold, how long the tested session's training trials took to record.
+            Empty if that is unknown.
         sources: The other sessions that trained, each as "subject/session".
         checksums: Git blob ids of the files of the tested session and its sources, by name.
         signal_rms: A few levels of the recording, which tell generated data apart and still
@@ -59,6 +62,8 @@ class Record:
     timings: tuple[Timing, ...] = ()
     reference_cpu_s: tuple[float, ...] = ()
     n_train: tuple[int, ...] = ()
+    n_channels: tuple[int, ...] = ()
+    calibration_s: tuple[float, ...] = ()
     sources: tuple[str, ...] = ()
     checksums: dict[str, str] = field(default_factory=dict)
     signal_rms: tuple[float, ...] = ()
@@ -77,9 +82,13 @@ class Run:
         started: UTC, in ISO 8601.
         datasets: By name: `summary`, `paradigm`, `citation`, `licence`, `simulated`, `ranked`
             and `parameters`, and in all but the earliest runs `caveat` and `n_subjects`.
-        detectors: By name: `summary`, `citation` and `parameters`, and likewise `guesses`.
+        detectors: By name: `summary`, `citation` and `parameters`, and likewise `guesses`. One
+            of a sweep has `sweep`: the `family` that it belongs to, and its own `values` by name.
         protocols: By name: `summary` and `leaky`.
         notices: What was missing or left out.
+        choices: How its `datasets` and `detectors` were given, by name, for `run --add`. None for
+            one that was a Python object.
+        earlier: The commands whose rows it kept.
         records: The file names of its jobs, in the order of the tables.
     """
 
@@ -94,3 +103,5 @@ class Run:
     protocols: dict[str, dict[str, Any]]
     notices: tuple[str, ...] = ()
     records: tuple[str, ...] = ()
+    choices: dict[str, dict[str, Any]] = field(default_factory=dict)
+    earlier: tuple[str, ...] = ()

@@ -101,6 +101,7 @@ class Detector(typing.Protocol):
 
     An attribute `recipe` says how to prepare its trials; without one it gets `Recipe()`. Its
     parameters are its constructor's keyword arguments, and one named `seed` gets the run's seed.
+    One that uses only some of its channels says how many in `n_channels`, once it is fitted.
     """
 
     def fit(self, trials: Trials) -> object: ...

@@ -2,14 +2,17 @@
 
 import copy
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from p300bench._model.arrays import Floats
+from p300bench._model.errors import InputError
 from p300bench._model.recipe import Recipe
 from p300bench._model.tracing import note, stage
 from p300bench._model.trials import Detections, Trials
+from p300bench._plugins.specs import unknown_key
 
 
 class Classifier:
@@ -94,3 +97,25 @@ def unfitted_copy(template: Any) -> Any:
     if hasattr(template, "recipe") and not hasattr(clone, "recipe"):
         clone.recipe = template.recipe
     return clone
+
+
+def with_parameters(name: str, estimator: Any, values: Mapping[str, Any]) -> Any:
+    """Set `key` or `step__key`, and refuse now what scikit-learn would refuse only in `fit`."""
+    if values and not hasattr(estimator, "set_params"):
+        raise InputError(
+            f"cannot set {', '.join(values)} of {name}: it is an instance without set_params. "
+            "Name its class to set values."
+        )
+    known = estimator.get_params() if hasattr(estimator, "get_params") else {}
+    for key, value in values.items():
+        # skorch takes names that it does not list, such as optimizer__weight_decay.
+        if known and key not in known and not hasattr(estimator, "prefixes_"):
+            step = known.get(key.partition("__")[0])
+            if not hasattr(step, "prefixes_"):
+                raise unknown_key(f"parameter of {name}", key, known)
+        estimator.set_params(**{key: value})
+        known = estimator.get_params() if known else {}
+    for part in (estimator, *known.values()):
+        if hasattr(type(part), "_parameter_constraints") and hasattr(part, "_validate_params"):
+            part._validate_params()
+    return estimator

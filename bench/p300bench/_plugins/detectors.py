@@ -6,7 +6,7 @@ import pkgutil
 import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,9 +16,11 @@ from p300bench._model.entries import Method
 from p300bench._model.errors import InputError
 from p300bench._model.recipe import Recipe
 from p300bench._model.trials import Detector
-from p300bench._plugins.classifier import Classifier, unfitted_copy
+from p300bench._plugins.classifier import Classifier, unfitted_copy, with_parameters
+from p300bench._plugins.grids import check_grid, combinations
+from p300bench._plugins.recipes import PREFIX, recipe_of, recipe_settings, with_recipe
 from p300bench._plugins.registry import installed
-from p300bench._plugins.specs import check_parameters, frozen, join_spec, split_spec
+from p300bench._plugins.specs import Choice, check_parameters, join_spec, split_spec, with_choices
 from p300bench._plugins.user_file import UserFile
 
 _FILE = re.compile(r"(.+\.py)(?::(.*))?", re.IGNORECASE)
@@ -26,11 +28,22 @@ _FILE = re.compile(r"(.+\.py)(?::(.*))?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Variant:
-    """A method with its parameters: one row of a leaderboard."""
+    """A method with its parameters: one row of a leaderboard.
+
+    Attributes:
+        parameters: Those of its recipe are named `recipe.FIELD`. A value to be tuned is a `Choice`.
+        family: If it is one of a sweep, the name that all of them would have without `swept`.
+    """
 
     name: str
     method: Method
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    family: str = ""
+    swept: tuple[str, ...] = ()
+
+    def candidates(self) -> list[dict[str, Any]]:
+        """Each combination of the values to be tuned. If there are none, one empty combination."""
+        return combinations(self.parameters, "tune")
 
     def lacks(self) -> str | None:
         """Why it cannot run in this installation."""
@@ -40,8 +53,11 @@ class Variant:
         return f"needs {', '.join(absent)}: {self.method.install or f'pip install {absent[0]}'}"
 
     @contextmanager
-    def builder(self, seed: int) -> Iterator[Callable[[], Detector]]:
-        """Import it, and yield a function that makes a new, unfitted detector."""
+    def builder(self, seed: int) -> Iterator[Callable[..., Detector]]:
+        """Import it, and yield a function that makes a new, unfitted detector.
+
+        The function's keyword arguments replace parameters, as one of the `candidates` has to.
+        """
         factory = self.method.factory
         if isinstance(factory, UserFile):
             with factory.imported() as found:
@@ -50,62 +66,109 @@ class Variant:
             found = pkgutil.resolve_name(factory) if isinstance(factory, str) else factory
             yield partial(self._build, found, seed)
 
-    def _build(self, factory: Any, seed: int) -> Detector:
-        if inspect.isclass(factory) or (callable(factory) and not hasattr(factory, "fit")):
-            check_parameters(self.method.name, factory, self.parameters)
-            signature = inspect.signature(factory)
-            values = {"seed": seed} if "seed" in signature.parameters else {}
-            values |= self.parameters
-            try:
-                signature.bind(**values)
-            except TypeError as error:
-                raise InputError(
-                    f"{self.method.name}: {error}. Give it a default, or set it as NAME:key=value."
-                ) from None
-            made = factory(**values)
-        else:
-            made = unfitted_copy(factory)
-            if hasattr(made, "set_params"):
-                made.set_params(**self.parameters)
-            elif self.parameters:
-                raise InputError(f"{self.method.name} is an instance; name its class to set values")
+    def _build(self, factory: Any, seed: int, /, **chosen: Any) -> Detector:
+        values = {**self.parameters, **chosen}
+        if kinds := {value.kind for value in values.values() if isinstance(value, Choice)}:
+            raise InputError(f"{self.name}: {min(kinds)} needs a run's folds; give one value here")
+        recipe = {key: values.pop(key) for key in list(values) if key.startswith(PREFIX)}
+        made = self._made(factory, seed, values)
         if hasattr(made, "fit") and hasattr(made, "detect"):
-            return made
+            return with_recipe(made, recipe)
         if hasattr(made, "fit") and hasattr(made, "predict"):
-            return Classifier(made, seed)
+            return with_recipe(Classifier(made, seed), recipe)
         raise InputError(
             f"{self.method.name} is not a detector: it gives a {type(made).__name__}, which needs "
             "the methods fit and detect, or fit and predict"
         )
 
+    def _made(self, factory: Any, seed: int, values: dict[str, Any]) -> Any:
+        """A class or function takes the values that it names; a pipeline's steps take the rest."""
+        name = self.method.name
+        if not (inspect.isclass(factory) or (callable(factory) and not hasattr(factory, "fit"))):
+            return with_parameters(name, unfitted_copy(factory), values)
+        signature = inspect.signature(factory)
+        takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
+        nested = {
+            k for k in values if "__" in k and k not in signature.parameters and not takes_any
+        }
+        own = {key: value for key, value in values.items() if key not in nested}
+        check_parameters(name, factory, own)
+        own = ({"seed": seed} if "seed" in signature.parameters else {}) | own
+        try:
+            signature.bind(**own)
+        except TypeError as error:
+            raise InputError(
+                f"{name}: {error}. Give it a default, or set it as NAME:key=value."
+            ) from None
+        return with_parameters(name, factory(**own), {key: values[key] for key in nested})
 
-def recipe_of(detector: Detector) -> Recipe:
-    recipe = getattr(detector, "recipe", Recipe())
-    if not isinstance(recipe, Recipe):
-        raise InputError(f"a detector's `recipe` must be a Recipe, not {type(recipe).__name__}")
-    return recipe
+
+def resolve_detector(given: Any, parameters: Mapping[str, Any] | None = None) -> Variant:
+    """One detector with one value for each parameter, for use outside a run."""
+    variant, *others = resolve_variants(given, parameters)
+    if others:
+        raise InputError(f"{variant.family}: a sweep gives several detectors; give one value here")
+    return variant
 
 
-def resolve_detector(
-    given: Any, parameters: Mapping[str, Any] | None = None, label: str | None = None
-) -> Variant:
-    """Resolve a name, `FILE.py:OBJECT`, a `Method` or an object, refusing what cannot be built."""
-    values = {key: frozen(value) for key, value in (parameters or {}).items()}
+def resolve_variants(
+    given: Any,
+    parameters: Mapping[str, Any] | None = None,
+    label: str | None = None,
+    recipe: Mapping[str, Any] = {},
+) -> list[Variant]:
+    """Resolve a name, `FILE.py:OBJECT`, a `Method` or an object, refusing what cannot be built.
+
+    There is one variant for each combination of swept values. The detector's own settings go
+    before those of `recipe`, which are the run's.
+    """
+    method, values = _method(given)
+    for key, value in (parameters or {}).items():
+        whole = key == "recipe" and isinstance(value, Mapping | Recipe) and not _takes(method, key)
+        values |= recipe_settings(value) if whole else {key: with_choices(value)}
+    in_label = values.keys() if label else set()
+    values = {**recipe, **values}
+    check_grid(label or method.name, values)
+    rows = combinations(values, "sweep")
+    fixed = {k: v for k, v in values.items() if k not in rows[0] and k not in in_label}
+    base = label or method.name
+    family = join_spec(base, fixed) if rows[0] else ""
+    variants = [
+        Variant(join_spec(base, fixed | row), method, values | row, family, tuple(row))
+        for row in rows
+    ]
+    if values and not variants[0].lacks():
+        _try_building(variants)
+    return variants
+
+
+def _takes(method: Method, parameter: str) -> bool:
+    """A user's own class or function may have a parameter called `recipe`."""
+    with suppress(TypeError, ValueError):
+        return (
+            callable(method.factory) and parameter in inspect.signature(method.factory).parameters
+        )
+    return False
+
+
+def _method(given: Any) -> tuple[Method, dict[str, Any]]:
     if isinstance(given, str | Path):
         name, typed = split_spec(str(given))
-        values = typed | values
         file = _FILE.fullmatch(name)
-        method = _from_file(file[1], file[2]) if file else _from_name(name)
-    elif isinstance(given, Method):
-        method = given
-    else:
-        method = Method(getattr(given, "__name__", type(given).__name__), given)
-        _require_detector(method.name, given)
-    variant = Variant(label or join_spec(method.name, values), method, values)
-    if values and not variant.lacks():
-        with refusing(variant.name), variant.builder(seed=0) as build:
-            recipe_of(build())
-    return variant
+        return _from_file(file[1], file[2]) if file else _from_name(name), typed
+    if isinstance(given, Method):
+        return given, {}
+    method = Method(getattr(given, "__name__", type(given).__name__), given)
+    _require_detector(method.name, given)
+    return method, {}
+
+
+def _try_building(variants: list[Variant]) -> None:
+    with refusing(variants[0].name), variants[0].builder(seed=0) as build:
+        for variant in variants:
+            for chosen in variant.candidates():
+                with refusing(join_spec(variant.method.name, {**variant.parameters, **chosen})):
+                    recipe_of(build(**{**variant.parameters, **chosen}))
 
 
 def _from_name(name: str) -> Method:

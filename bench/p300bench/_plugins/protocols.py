@@ -12,6 +12,23 @@ from p300bench._model.entries import Fold, Protocol
 from p300bench._model.errors import InputError, Skip
 from p300bench._model.recording import Events
 from p300bench._plugins.registry import installed
+from p300bench._plugins.specs import Choice, with_choices
+
+_SERIES = {"learning-curve": [f"{tenths / 10:g}" for tenths in range(1, 11)]}
+
+
+def resolve_protocols(given: str | Protocol) -> list[Protocol]:
+    """`learning-curve` stands for ten protocols, and `NAME:sweep[A,B]` for one with each value."""
+    if isinstance(given, Protocol):
+        return [given]
+    name, colon, argument = (part.strip() for part in str(given).partition(":"))
+    if isinstance(choice := with_choices(argument), Choice):
+        if choice.kind != "sweep" or not choice.values:
+            raise InputError(f"a protocol takes one value or several, as in {name}:sweep[0.1,0.2]")
+        return [resolve_protocol(f"{name}:{value}") for value in choice.values]
+    if name in _SERIES and not colon:
+        return [resolve_protocol(f"{name}:{value}") for value in _SERIES[name]]
+    return [resolve_protocol(given)]
 
 
 def resolve_protocol(given: str | Protocol) -> Protocol:

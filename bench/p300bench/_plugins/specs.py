@@ -3,40 +3,70 @@
 import ast
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from p300bench._model.errors import InputError
 from p300bench._plugins.registry import unknown
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
-_TOP_LEVEL_COMMA = re.compile(r",(?![^\[(]*[\])])")
-_SETTINGS = re.compile(r"(.*?):\s*(\w+\s*=.*)", re.DOTALL)
+_SETTINGS = re.compile(r"(.*?):\s*([\w.]+\s*=.*)", re.DOTALL)
+_CHOICE = re.compile(r"(sweep|tune)\s*(\[.*\])", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Several values for one parameter: `sweep[1,2]` or `tune[1,2]`."""
+
+    kind: str
+    values: tuple[Any, ...]
 
 
 def split_spec(text: str) -> tuple[str, dict[str, Any]]:
     """`"lda:band_hz=[1,12],fast=true"` gives `("lda", {"band_hz": (1, 12), "fast": True})`."""
     match = _SETTINGS.fullmatch(text.strip())
-    if not match:
-        return text.strip(), {}
+    return (match[1].strip(), read_settings(match[2], text)) if match else (text.strip(), {})
+
+
+def read_settings(settings: str, whole: str) -> dict[str, Any]:
+    """Read `key=value,key=value`, which is a part of the text `whole`."""
     parameters: dict[str, Any] = {}
-    for setting in filter(str.strip, _TOP_LEVEL_COMMA.split(match[2])):
+    for setting in _items(settings):
         key, equals, value = (part.strip() for part in setting.partition("="))
-        if not (equals and key.isidentifier() and value) or key in parameters:
+        is_name = all(part.isidentifier() for part in key.split("."))
+        if not (equals and is_name and value and _is_closed(value)) or key in parameters:
             raise InputError(
-                f"cannot read {setting!r} in {text!r}. Write each parameter once, as key=value, "
+                f"cannot read {setting!r} in {whole!r}. Write each parameter once, as key=value, "
                 "with a decimal point, and lists in brackets: NAME:a=0.5,b=[1,2]"
             )
         parameters[key] = _value(value)
-    return match[1].strip(), parameters
+    return parameters
+
+
+def _items(text: str) -> list[str]:
+    """Split at the commas outside all brackets."""
+    items, depth = [""], 0
+    for letter in text:
+        depth += (letter in "[(") - (letter in "])")
+        if letter == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += letter
+    return [item.strip() for item in items if item.strip()]
+
+
+def _is_closed(value: str) -> bool:
+    return value[0] in "'\"" or value.count("[") == value.count("]")
 
 
 def _value(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
+    if match := _CHOICE.fullmatch(text):
+        return Choice(match[1], _value(match[2]))
     if text[0] in "[(" and text[-1] in "])":
-        items = (item.strip() for item in _TOP_LEVEL_COMMA.split(text[1:-1]))
-        return tuple(_value(item) for item in items if item)
+        return tuple(map(_value, _items(text[1:-1])))
     try:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError):
@@ -48,16 +78,39 @@ def frozen(value: Any) -> Any:
     return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
 
 
+def with_choices(value: Any) -> Any:
+    """In a suite file or Python, a choice is the text `"sweep[1,2]"` or `{"sweep": [1, 2]}`."""
+    if isinstance(value, str) and _CHOICE.fullmatch(value.strip()):
+        return _value(value.strip())
+    if isinstance(value, Mapping) and len(value) == 1 and value.keys() <= {"sweep", "tune"}:
+        ((kind, values),) = value.items()
+        several = isinstance(values, Iterable) and not isinstance(values, str)
+        return Choice(kind, frozen(list(values) if several else [values]))
+    return frozen(value)
+
+
 def join_spec(name: str, parameters: Mapping[str, Any]) -> str:
     """The one spelling of a variant, which names its rows."""
-    settings = ",".join(f"{key}={_text(value)}" for key, value in sorted(parameters.items()))
-    return f"{name}:{settings}" if settings else name
+    return f"{name}:{join_settings(parameters)}" if parameters else name
 
 
-def _text(value: Any) -> str:
+def join_settings(parameters: Mapping[str, Any]) -> str:
+    return ",".join(f"{key}={value_text(value)}" for key, value in sorted(parameters.items()))
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, Choice):
+        return value.kind + value_text(value.values)
     if isinstance(value, list | tuple):
-        return f"[{','.join(map(_text, value))}]"
+        return f"[{','.join(map(value_text, value))}]"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def unknown_key(kind: str, key: str, known: Iterable[str]) -> InputError:
+    """As `unknown`, but it lists the known ones even where one is near."""
+    known = list(known)
+    text = str(unknown(kind, key, known))
+    return InputError(f"{text} Known: {', '.join(known)}." if text.endswith("?") else text)
 
 
 def check_parameters(owner: str, function: Callable[..., Any], given: Mapping[str, Any]) -> None:
@@ -67,9 +120,11 @@ def check_parameters(owner: str, function: Callable[..., Any], given: Mapping[st
         return
     for key, value in given.items():
         if key not in accepted:
-            raise unknown(f"parameter of {owner}", key, accepted)
+            raise unknown_key(f"parameter of {owner}", key, accepted)
         default, hint = accepted[key].default, str(accepted[key].annotation)
         numeric = hint in ("int", "float", "bool", str(int), str(float), str(bool))
         switch = hint in ("bool", str(bool))
         if numeric and (not isinstance(value, int | float) or (switch and value not in (0, 1))):
-            raise InputError(f"{key} of {owner} takes a value like {_text(default)}, not {value!r}")
+            raise InputError(
+                f"{key} of {owner} takes a value like {value_text(default)}, not {value!r}"
+            )

@@ -10,7 +10,7 @@ from typing import Any
 from p300bench._model.errors import InputError
 from p300bench._plugins.registry import installed, unknown
 
-_KEYS = ("summary", "datasets", "detectors", "protocols", "seed")
+_KEYS = ("summary", "datasets", "detectors", "protocols", "seed", "recipe")
 _NAMING = ("target", "nontarget", "channel", "channels", "markers")  # here "2" is a name
 _NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,17})(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
@@ -27,6 +27,7 @@ class Entry:
     protocols: tuple[str, ...] = ()
     subjects: tuple[str, ...] = ()
     sessions: tuple[str, ...] = ()
+    recipe: str = ""  # of the run that a recalled detector comes from
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Suite:
     detectors: tuple[Entry, ...] = ()
     protocols: tuple[str, ...] = ()
     seed: int = 0
+    recipe: Any = None
 
 
 def read_suite(given: str | Path) -> Suite:
@@ -58,6 +60,7 @@ def read_suite(given: str | Path) -> Suite:
             tuple(_entry(item, path.parent, "detector") for item in _list(table, "detectors")),
             _names(table, "protocols"),
             seed,
+            table.get("recipe"),
         )
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the suite {path}: {error}") from None

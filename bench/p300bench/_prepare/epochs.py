@@ -7,7 +7,7 @@ import numpy as np
 
 from p300bench._model.arrays import Floats
 from p300bench._model.errors import InputError, Skip
-from p300bench._model.recipe import Recipe
+from p300bench._model.recipe import AskedRecipe, Recipe
 from p300bench._model.recording import Recording
 from p300bench._model.tracing import note, stage
 from p300bench._model.trials import Trials
@@ -37,7 +37,7 @@ def prepare(recording: Recording, recipe: Recipe | None = None) -> Trials:
                 f"trials of the shape {shape} pass the limit of {MAX_VALUES:,} values. "
                 "Use fewer channels, a shorter window or a lower rate."
             )
-        signal = _filter(signal, recording, recipe.band_hz, native_hz / step)
+        signal = _filter(signal, recording, _band_hz(recording, recipe), native_hz / step)
     with stage("epoch"):
         data = _cut(signal, recording, first + step * np.arange(n_samples))
         if recipe.baseline_s:
@@ -94,6 +94,8 @@ def _channels(recording: Recording, recipe: Recipe) -> tuple[Floats, tuple[str, 
     signal, names = recording.data, recording.channels
     rows = {name.casefold(): row for row, name in enumerate(names)}
     if lacking := [name for name in recipe.channels or () if name.casefold() not in rows]:
+        if isinstance(recipe, AskedRecipe) and recipe.exact_channels:
+            raise Skip(f"the recording lacks {', '.join(lacking)}; it has {', '.join(names)}")
         note(f"the recording lacks {', '.join(lacking)}, so the detector gets all of its channels")
     elif recipe.channels:
         names = recipe.channels
@@ -105,11 +107,20 @@ def _channels(recording: Recording, recipe: Recipe) -> tuple[Floats, tuple[str, 
     return signal, names
 
 
+def _band_hz(recording: Recording, recipe: Recipe) -> tuple[float | None, float | None]:
+    if not recording.filtered:
+        return recipe.band_hz
+    if isinstance(recipe, AskedRecipe) and recipe.always_filter:
+        note("the epochs were stored filtered: the band can only narrow them, and only roughly")
+        return recipe.band_hz
+    return None, None
+
+
 def _filter(
     signal: Floats, recording: Recording, band_hz: tuple[float | None, float | None], new_hz: float
 ) -> Floats:
     native_hz = recording.rate_hz
-    low_hz, high_hz = (None, None) if recording.filtered else band_hz
+    low_hz, high_hz = band_hz
     if new_hz < native_hz and (high_hz is None or high_hz > 0.505 * new_hz):
         high_hz = 0.4 * new_hz
     if high_hz and high_hz >= native_hz / 2:

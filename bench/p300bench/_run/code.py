@@ -25,6 +25,9 @@ _CORE_FILES = (
     "_run/job.py",
     "_run/answers.py",
     "_run/splits.py",
+    "_run/material.py",
+    "_run/tuning.py",
+    "_plugins/recipes.py",
 )
 
 

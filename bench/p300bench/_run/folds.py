@@ -4,6 +4,7 @@ import random
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class FoldResult:
     notes: list[str]
     reference_cpu_s: float
     n_train: int
+    n_channels: int
 
 
 def training_trials(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[Trials, Trials]:
@@ -93,7 +95,10 @@ def run_fold(
     if alone:
         alone.require_same(test, found, order[-_N_ALONE:])
     timings = [*_fastest("fit", fold, fits), *_fastest("detect", fold, detects)]
-    return FoldResult(found, timings, fitting.notes + detecting.notes, min(references), len(train))
+    used = getattr(detector, "n_channels", None)
+    n_channels = int(used) if isinstance(used, Integral) else len(train.channels)
+    notes = fitting.notes + detecting.notes
+    return FoldResult(found, timings, notes, min(references), len(train), n_channels)
 
 
 def _fastest(phase: str, fold: int, traces: Sequence[Trace]) -> list[Timing]:

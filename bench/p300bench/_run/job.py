@@ -7,26 +7,36 @@ import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from p300bench._model.arrays import Bools
-from p300bench._model.entries import Protocol, Scored
+from p300bench._model.entries import Fold, Protocol, Scored
 from p300bench._model.errors import Skip
 from p300bench._model.recipe import Recipe
+from p300bench._model.recording import Events
 from p300bench._model.results import JobName, Record, Status, Timing
-from p300bench._model.tracing import note, tracing
+from p300bench._model.tracing import note, stage, tracing
 from p300bench._model.trials import Detector, Trials
-from p300bench._plugins.detectors import Variant, recipe_of
-from p300bench._prepare.cache import Prepared
-from p300bench._run.folds import joined_detections, run_fold, seed_globals, training_trials
-from p300bench._run.splits import fair_folds, fit_to_train
+from p300bench._plugins.detectors import Variant
+from p300bench._plugins.recipes import recipe_of
+from p300bench._plugins.specs import join_settings
+from p300bench._run.folds import (
+    FoldResult,
+    joined_detections,
+    run_fold,
+    seed_globals,
+)
+from p300bench._run.material import gather
 from p300bench._run.supply import BadData, LeftOut, Source, Supply
+from p300bench._run.tuning import Candidate, choose
 from p300bench._run.warm_up import warm_up
 from p300bench._system.machine import machine
 
 _MAX_REASON = 500
+_LONGEST_PAUSE_S = 60.0
 
 
 @dataclass(frozen=True)
@@ -102,71 +112,103 @@ def _import_libraries(job: Job) -> None:
 
 
 def _score(
-    job: Job, supply: Supply, build: Callable[[], Detector], clock: Callable[[bool], None]
+    job: Job, supply: Supply, build: Callable[..., Detector], clock: Callable[[bool], None]
 ) -> Record:
+    candidates = _candidates(job, supply, build, clock)
+    first = candidates[0].material
+    own, folds = first.own, first.folds
+    for candidate in {id(candidate.material): candidate for candidate in candidates}.values():
+        _warm_up_once(job, supply, candidate, clock)
     clock(True)
-    recipe = recipe_of(build())
-    clock(False)
-    own = supply.prepared(job.tested, recipe)
-    for remark in own.notes:
-        note(remark)
-    folds = fair_folds(job.protocol, own, recipe, job.seed)
-    others = _others(job, supply, recipe)
-
-    results = []
-    for index, fold in enumerate(folds):
-        tested = own.fingerprints[fold.test]
-        parts = [(s.session.subject, fit_to_train(other, tested)) for s, other in others.items()]
-        parts.append((job.tested.session.subject, own.trials.take(fold.train)))
-        train, test = training_trials(parts, own.trials.take(fold.test))
-        if index == 0:
-            _warm_up_once(job, supply, build, train, clock)
-            clock(True)
-        results.append(run_fold(build, train, test, index, job.seed, job.repeats))
+    results = [_fold(job, candidates, index) for index in range(len(folds))]
 
     rows = np.concatenate([fold.test for fold in folds])
     order = np.argsort(rows)
     fold_of = np.repeat(np.arange(len(folds)), [len(fold.test) for fold in folds])
     found = joined_detections([result.detections for result in results], order)
-    shared = _summed([timing for part in (own, *others.values()) for timing in part.timings])
     return job.record(
         "ok",
         scored=Scored(own.events.take(rows[order]), found, fold_of[order]),
         notes=tuple(remark for result in results for remark in result.notes),
-        timings=(*shared, *(timing for result in results for timing in result.timings)),
+        timings=(*_shared(candidates), *(t for result in results for t in result.timings)),
         reference_cpu_s=tuple(result.reference_cpu_s for result in results),
         n_train=tuple(result.n_train for result in results),
-        sources=tuple(f"{source.session.subject}/{source.session.name}" for source in others),
+        n_channels=tuple(result.n_channels for result in results),
+        calibration_s=_calibration_s(own.events, folds),
+        sources=tuple(f"{s.session.subject}/{s.session.name}" for s in first.others),
         signal_rms=own.signal_rms,
-        response=_response(own.trials, recipe),
+        response=_response(own.trials, first.recipe),
     )
 
 
+def _candidates(
+    job: Job, supply: Supply, build: Callable[..., Detector], clock: Callable[[bool], None]
+) -> list[Candidate]:
+    """Those whose recipe the data can meet. Candidates of one recipe share their trials."""
+    sources = (job.tested, *job.sources)
+    material_of = cache(lambda recipe: gather(supply, sources, recipe, job.protocol, job.seed))
+    candidates, skips = [], []
+    for chosen in job.detector.candidates():
+        clock(True)
+        recipe, settings = recipe_of(build(**chosen)), join_settings(chosen)
+        clock(False)
+        try:
+            candidates.append(Candidate(settings, partial(build, **chosen), material_of(recipe)))
+        except Skip as skip:
+            skips.append(skip)
+            note(f"not tried: {settings}, since {skip}")
+    if not candidates:
+        raise skips[0]
+    return candidates
+
+
+def _fold(job: Job, candidates: list[Candidate], index: int) -> FoldResult:
+    best, tuning = candidates[0], []
+    if best.settings:
+        with tracing() as trace, stage("tuning"):
+            best = choose(candidates, index, job.seed)
+        tuning = [Timing("fit", "tuning", index, *trace.seconds["tuning"])]
+        for remark in trace.notes:
+            note(remark)
+    train, test = best.material.train_and_test(best.material.folds[index])
+    result = run_fold(best.build, train, test, index, job.seed, job.repeats)
+    return replace(result, timings=[*tuning, *result.timings])
+
+
 def _warm_up_once(
-    job: Job,
-    supply: Supply,
-    build: Callable[[], Detector],
-    train: Trials,
-    clock: Callable[[bool], None],
+    job: Job, supply: Supply, candidate: Candidate, clock: Callable[[bool], None]
 ) -> None:
     """Another protocol, dataset or shape of trial may reach code that has not run yet."""
-    work = ("detect", job.name.detector, job.name.protocol, job.name.dataset, train.data.shape[1:])
-    if work not in supply.warm and warm_up(build, train, lambda: clock(True)):
-        supply.warm.add(work)
+    material = candidate.material
+    protocol = job.name.protocol.partition(":")[0]
+    work = (job.name.detector, protocol, job.name.dataset, material.own.trials.data.shape[1:])
+    if work not in supply.warm:
+        train, _ = material.train_and_test(material.folds[0])
+        if warm_up(candidate.build, train, lambda: clock(True)):
+            supply.warm.add(work)
 
 
-def _others(job: Job, supply: Supply, recipe: Recipe) -> dict[Source, Prepared]:
-    others = {}
-    for source in job.sources:
-        try:
-            others[source] = supply.prepared(source, recipe)
-        except LeftOut:
-            continue
-        except Skip as skip:
-            note(f"does not train on {source.session.subject}/{source.session.name}: {skip}")
-    if job.sources and not others:
-        raise Skip("none of the other sessions can be used for training")
-    return others
+def _calibration_s(events: Events, folds: Sequence[Fold]) -> tuple[float, ...]:
+    """Each trial takes the time until the next, though no more than a minute."""
+    if events.onset_s is None or len(events) < 2:
+        return ()
+    intervals_s = np.diff(events.onset_s)
+    lengths_s = np.minimum(np.append(intervals_s, np.median(intervals_s)), _LONGEST_PAUSE_S)
+    return tuple(round(float(lengths_s[fold.train].sum()), 3) for fold in folds)
+
+
+def _shared(candidates: Sequence[Candidate]) -> list[Timing]:
+    """Preparation counts for each recipe, and reading once."""
+    materials = list(dict.fromkeys(candidate.material for candidate in candidates))
+    return _summed(
+        [
+            timing
+            for material in materials
+            for part in (material.own, *material.others.values())
+            for timing in part.timings
+            if timing.phase != "read" or material is materials[0]
+        ]
+    )
 
 
 def _summed(timings: Sequence[Timing]) -> list[Timing]:

@@ -10,9 +10,11 @@ from p300bench._data.sessions import check_selection, list_sessions, select
 from p300bench._model.entries import Dataset, Protocol, Session
 from p300bench._model.errors import InputError
 from p300bench._plugins.datasets import is_ready, resolve_dataset
-from p300bench._plugins.detectors import Variant, resolve_detector
-from p300bench._plugins.protocols import resolve_protocol
+from p300bench._plugins.detectors import Variant, resolve_variants
+from p300bench._plugins.protocols import resolve_protocols
+from p300bench._plugins.recipes import recipe_settings
 from p300bench._plugins.registry import installed
+from p300bench._plugins.specs import join_settings
 from p300bench._plugins.suites import Entry, Suite, read_suite
 from p300bench._run.digest import digest
 
@@ -27,6 +29,7 @@ class Part:
     Attributes:
         required: The user named it, so it is an error if none of it is at hand.
         n_subjects: Of the whole dataset, chosen or not.
+        entry: What it was resolved from.
     """
 
     dataset: Dataset
@@ -34,12 +37,16 @@ class Part:
     protocols: list[Protocol]
     required: bool
     n_subjects: int
+    entry: Entry
 
 
 @dataclass(frozen=True)
 class Request:
+    """`entries` has what each detector was resolved from."""
+
     parts: list[Part]
     detectors: list[Variant]
+    entries: dict[str, Entry]
     seed: int
 
 
@@ -68,9 +75,11 @@ def resolve(
     subjects: Any,
     sessions: Any,
     seed: int | None,
+    recipe: Any,
     reading: Mapping[str, Any],
+    base: Suite | None = None,
 ) -> Request:
-    """What is given replaces the suite's own choice of that kind."""
+    """What is given replaces the choice of that kind in the suite, or else in `base`."""
     named = [
         Entry(source, {} if is_ready(source) else dict(reading)) for source in as_list(datasets)
     ]
@@ -79,7 +88,8 @@ def resolve(
             f"{', '.join(reading)} can only be given with a recording of your own (--dataset PATH)."
             " Set a named dataset's parameters as NAME:key=value."
         )
-    base = Suite() if named and suite is None else read_suite(suite or DEFAULT_SUITE)
+    if base is None:
+        base = Suite() if named and suite is None else read_suite(suite or DEFAULT_SUITE)
     protocols = as_list(protocols)
     subjects = as_names(subjects)
     parts = [
@@ -92,7 +102,9 @@ def resolve(
     if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number between 0 and {2**32 - 1}, not {seed}")
     parts = _narrowed(_distinct(parts), subjects, as_names(sessions))
-    return Request(parts, resolve_detectors(detectors, base), int(seed))
+    found = _variants(detectors, base, recipe_settings([base.recipe, recipe]))
+    entries = {variant.name: entry for variant, entry in found}
+    return Request(parts, [variant for variant, _ in found], entries, int(seed))
 
 
 def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list[str]) -> Part:
@@ -101,13 +113,16 @@ def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list
     if not sessions:
         raise InputError(f"{dataset.name} has no sessions")
     check_selection(sessions, entry.subjects, entry.sessions)
-    resolved = {p.name: p for p in map(resolve_protocol, protocols or [DEFAULT_PROTOCOL])}
+    resolved = {
+        p.name: p for one in protocols or [DEFAULT_PROTOCOL] for p in resolve_protocols(one)
+    }
     return Part(
         replace(dataset, name=entry.label or dataset.name),
         select(sessions, entry.subjects, entry.sessions),
         list(resolved.values()),
         required,
         dataset.n_subjects or len({session.subject for session in sessions}),
+        entry,
     )
 
 
@@ -135,18 +150,27 @@ def _narrowed(parts: list[Part], subjects: list[str], sessions: list[str]) -> li
     return [part for part in parts if part.sessions]
 
 
-def resolve_detectors(given: Any, suite: Suite) -> list[Variant]:
+def resolve_detectors(given: Any) -> list[Variant]:
+    return [variant for variant, _ in _variants(given, Suite(), {})]
+
+
+def _variants(given: Any, suite: Suite, recipe: Mapping[str, Any]) -> list[tuple[Variant, Entry]]:
     if isinstance(given, Mapping):
         entries = [Entry(source, label=str(label)) for label, source in given.items()]
     else:
         entries = [Entry(source) for source in as_list(given)]
     entries = entries or [*suite.detectors] or [Entry(name) for name in installed().all("detector")]
-    variants: dict[str, Variant] = {}
+    found: dict[str, tuple[Variant, Entry]] = {}
     for entry in entries:
-        variant = resolve_detector(entry.source, entry.options, entry.label)
-        if variants.setdefault(variant.name, variant) != variant:
-            raise InputError(
-                f"two detectors are both called {variant.name}. Rename one, give it a `label` in "
-                "a suite file, or in Python pass a dict of names and detectors."
-            )
-    return list(variants.values())
+        settings = {**recipe_settings(entry.recipe), **recipe}
+        whole = replace(entry, recipe=join_settings(settings))
+        for variant in resolve_variants(entry.source, entry.options, entry.label, settings):
+            first = found.setdefault(variant.name, (variant, whole))[0]
+            if (first.method, first.parameters) != (variant.method, variant.parameters):
+                raise InputError(
+                    f"two detectors are both called {variant.name}. Rename one, give it a `label` "
+                    "in a suite file, or in Python pass a dict of names and detectors."
+                )
+            if variant.family and not first.family:
+                found[variant.name] = variant, whole
+    return list(found.values())

@@ -9,7 +9,9 @@ from typing import Any
 from p300bench._model.errors import InputError
 from p300bench._model.results import JobName, Record, Run
 from p300bench._plugins.datasets import parameters_of
-from p300bench._plugins.specs import join_spec
+from p300bench._plugins.detectors import Variant
+from p300bench._plugins.specs import join_settings, value_text
+from p300bench._run.adding import added_to, choices_of, hidden_rows
 from p300bench._run.digest import digest
 from p300bench._run.job import Job, new_id
 from p300bench._run.local import run_here
@@ -34,7 +36,7 @@ class Execution:
     repeats: int
 
 
-def carry_out(request: Request, how: Execution, store: Store, command: str) -> Run:
+def carry_out(request: Request, how: Execution, store: Store, command: str, add: bool) -> Run:
     started = datetime.now(UTC).isoformat(timespec="seconds")
     plan = Planner(request, how.repeats, remote=how.scheduler is not None).plan()
     store.create()
@@ -64,8 +66,17 @@ def carry_out(request: Request, how: Execution, store: Store, command: str) -> R
         **_described(request),
         notices=(*plan.notices, *sorted(left_out)),
         records=tuple(records),
+        choices=choices_of(request),
     )
+    remarks: list[str | None] = []
+    last = store.last_run_if_any(or_damaged=not add)
+    if last and add:
+        run, remarks[:] = added_to(last, run, store)
+    elif last:
+        remarks.append(hidden_rows(last, run))
     store.add_run(run)
+    for remark in filter(None, remarks):
+        say(remark)
     return run
 
 
@@ -141,12 +152,19 @@ def _execute(jobs: list[Job], plan: Plan, how: Execution, ledger: _Ledger) -> No
             cluster.run_on_cluster(jobs, order_for, receive, client, run_id)
 
 
+def _sweep_of(variant: Variant) -> dict[str, Any]:
+    """Numbers stay numbers, so that the page can draw against them."""
+    values = {key: variant.parameters[key] for key in variant.swept}
+    shown = {k: v if type(v) in (int, float) else value_text(v) for k, v in values.items()}
+    return {"sweep": {"family": variant.family, "values": shown}} if shown else {}
+
+
 def _described(request: Request) -> dict[str, Any]:
     keys = ("summary", "paradigm", "citation", "licence", "simulated", "ranked", "caveat")
     return {
         "datasets": {
             part.dataset.name: {key: getattr(part.dataset, key) for key in keys}
-            | {"parameters": join_spec("", parameters_of(part.dataset))[1:]}
+            | {"parameters": join_settings(parameters_of(part.dataset))}
             | {"n_subjects": part.n_subjects}
             for part in request.parts
         },
@@ -155,8 +173,9 @@ def _described(request: Request) -> dict[str, Any]:
                 "summary": variant.method.summary,
                 "citation": variant.method.citation,
                 "guesses": variant.method.guesses,
-                "parameters": join_spec("", variant.parameters)[1:],
+                "parameters": join_settings(variant.parameters),
             }
+            | _sweep_of(variant)
             for variant in request.detectors
         },
         "protocols": {

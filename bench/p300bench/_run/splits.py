@@ -14,15 +14,19 @@ from p300bench._prepare.cache import Prepared
 from p300bench._prepare.copies import UNIQUE, originals
 
 
-def fair_folds(protocol: Protocol, session: Prepared, recipe: Recipe, seed: int) -> list[Fold]:
-    events = session.events
-    folds = _with_copies(protocol, events, originals(session.fingerprints), seed)
+def fair_folds(
+    protocol: Protocol, events: Events, fingerprints: Ints, span_s: float, seed: int
+) -> list[Fold]:
+    """`span_s` is the length of the signal that a trial draws on."""
+    folds = _with_copies(protocol, events, originals(fingerprints), seed)
     folds = [Fold(fold.train[_may_train(events)[fold.train]], fold.test) for fold in folds]
-    if protocol.leaky:
-        return folds
-    times_s = session.trials.times_s
-    edges_s = [times_s[0], times_s[-1] + 1 / session.trials.rate_hz, *(recipe.baseline_s or ())]
-    return [without_overlap(fold, events, max(edges_s) - min(edges_s)) for fold in folds]
+    return folds if protocol.leaky else [without_overlap(fold, events, span_s) for fold in folds]
+
+
+def trial_span_s(trials: Trials, recipe: Recipe) -> float:
+    times_s = trials.times_s
+    edges_s = [times_s[0], times_s[-1] + 1 / trials.rate_hz, *(recipe.baseline_s or ())]
+    return float(max(edges_s) - min(edges_s))
 
 
 def fit_to_train(other: Prepared, tested: Ints) -> Trials:

@@ -1,14 +1,19 @@
 """Get a worker its trials: from memory, from the cache, or from the recording."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock
 
 from p300bench._data.paths import downloads, local_path, verify
 from p300bench._data.sessions import read, why_no_downloads
 from p300bench._model.entries import Session
 from p300bench._model.errors import InputError, Skip
 from p300bench._model.recipe import Recipe
-from p300bench._model.recording import Recording
+from p300bench._model.recording import Events, Recording
 from p300bench._model.results import Timing
 from p300bench._model.tracing import tracing
 from p300bench._prepare import cache
@@ -16,6 +21,8 @@ from p300bench._prepare.epochs import prepare
 from p300bench._run.digest import digest
 from p300bench._system.files import WriteError
 from p300bench._system.settings import cache_dir
+
+_LONGEST_WAIT_S = 120
 
 
 class BadData(InputError):
@@ -56,23 +63,26 @@ class Supply:
 
     def prepared(self, source: Source, recipe: Recipe) -> cache.Prepared:
         path = cache_dir() / "trials" / f"{digest([source.digest, vars(recipe)])}.npz"
-        found = cache.load(path)
-        if found and (found.run_id == self.run_id or not self.fresh):
+        if found := self._cached(path):
             return found
+        with _alone_with(path):  # another worker may be preparing just these trials
+            return self._cached(path) or self._make(source, recipe, path)
+
+    def _cached(self, path: Path) -> cache.Prepared | None:
+        found = cache.load(path)
+        return found if found and (found.run_id == self.run_id or not self.fresh) else None
+
+    def _make(self, source: Source, recipe: Recipe, path: Path) -> cache.Prepared:
         recording, reading = self._recording(source)
-        self._warm_up(("prepare", digest(vars(recipe))), lambda: prepare(recording, recipe))
+        if "prepare" not in self.warm:
+            _warm_up_preparation()
+            self.warm.add("prepare")
         prepared = cache.make(recording, recipe, reading, self.run_id)
         try:
             cache.save(path, prepared)
         except WriteError as error:
             self.warnings.append(f"going on without the cache {cache_dir()}: {error.cause}")
         return prepared
-
-    def _warm_up(self, work: Hashable, do: Callable[[], object]) -> None:
-        if work not in self.warm:
-            with tracing():
-                do()
-            self.warm.add(work)
 
     def _recording(self, source: Source) -> tuple[Recording, tuple[Timing, ...]]:
         if source.digest in self.left_out:
@@ -91,6 +101,23 @@ class Supply:
             timings = tuple(Timing("read", name, -1, *s) for name, s in trace.seconds.items())
             self._held = (source.digest, recording, timings)
         return self._held[1:]
+
+
+@contextmanager
+def _alone_with(path: Path) -> Iterator[None]:
+    """The lock only saves work, so go on without it where it cannot be had."""
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LONGEST_WAIT_S))
+        yield
+
+
+def _warm_up_preparation() -> None:
+    """Load the libraries that preparation needs, before the clock runs."""
+    second = Recording(np.zeros((1, 1000)), 1000, ("Cz",), Events(np.ones(1, bool), np.zeros(1)))
+    with tracing():
+        prepare(second)
 
 
 def _ensure(source: Source) -> None:

@@ -19,7 +19,7 @@ from p300bench._model.results import JobName, Record
 from p300bench._model.tracing import OTHER, stage, tracing
 from p300bench._model.trials import Detections, Detector, Trials
 from p300bench._plugins.datasets import resolve_dataset
-from p300bench._plugins.detectors import recipe_of
+from p300bench._plugins.recipes import recipe_of
 from p300bench._plugins.registry import installed
 from p300bench._prepare.epochs import prepare
 from p300bench._run.folds import run_fold, training_trials

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import Path
@@ -97,6 +98,12 @@ class Store:
             return Run(**_known(Run, content))
         except TypeError as error:
             raise Damaged(path, error) from None
+
+    def last_run_if_any(self, *, or_damaged: bool = False) -> Run | None:
+        """None for a new folder, and if `or_damaged` also where that run cannot be read."""
+        with suppress(Damaged) if or_damaged else nullcontext():
+            return self.latest_run() if any(self._runs.glob("*.json")) else None
+        return None
 
     def records(self, run: Run) -> Iterator[Record]:
         """The rows of a run, one at a time, so that memory does not grow with their number."""

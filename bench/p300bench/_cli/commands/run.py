@@ -13,9 +13,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--detector",
         action="append",
         metavar="NAME|FILE.py:OBJECT",
-        help="repeatable; set parameters as NAME:key=value,key=value; default: all",
+        help="repeatable; set parameters as NAME:key=value,key=value, or try several as "
+        "key=sweep[1,2] (a row each) or key=tune[1,2] (picked in each fold); default: all",
     )
     add("--protocol", action="append", metavar="NAME", help="repeatable; default: within-session")
+    add(
+        "--recipe",
+        action="append",
+        metavar="FIELD=VALUE",
+        help="prepare every detector's trials so, as in band_hz=[1,12],channels=[Cz,Pz]",
+    )
+    add("--add", action="store_true", help="keep the rows of the folder's last tables")
     add("--subjects", action="append", metavar="A,B", help="use only these subjects")
     add("--sessions", action="append", metavar="A,B", help="use only these sessions")
     add("--seed", type=int, metavar="N", help="default: 0")
@@ -32,9 +40,13 @@ def main(args: argparse.Namespace) -> int:
     from p300bench._api.run import execution, run_and_report
 
     chosen = {"datasets": args.dataset, "detectors": args.detector, "protocols": args.protocol}
-    chosen |= {key: getattr(args, key) for key in ("suite", "subjects", "sessions", "seed")}
+    chosen |= {
+        key: getattr(args, key) for key in ("suite", "subjects", "sessions", "seed", "recipe")
+    }
     how = execution(args.jobs, args.timeout, args.scheduler, args.fresh, args.repeats)
-    report = run_and_report(chosen, options.reading(args), how, args.out, args.command_line)
+    report = run_and_report(
+        chosen, options.reading(args), how, args.out, args.command_line, args.add
+    )
 
     from p300bench._cli.leaderboard import print_leaderboard
     from p300bench._system.terminal import say
