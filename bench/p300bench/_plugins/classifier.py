@@ -12,7 +12,7 @@ from p300bench._model.errors import InputError
 from p300bench._model.recipe import Recipe
 from p300bench._model.tracing import note, stage
 from p300bench._model.trials import Detections, Trials
-from p300bench._plugins.specs import unknown_key
+from p300bench._plugins.specs import as_number, holds_numbers, unknown_key
 
 
 class Classifier:
@@ -113,7 +113,7 @@ def with_parameters(name: str, estimator: Any, values: Mapping[str, Any]) -> Any
             step = known.get(key.partition("__")[0])
             if not hasattr(step, "prefixes_"):
                 raise unknown_key(f"parameter of {name}", key, known)
-        estimator.set_params(**{key: value})
+        estimator.set_params(**{key: as_number(value) if holds_numbers(known.get(key)) else value})
         known = estimator.get_params() if known else {}
     for part in (estimator, *known.values()):
         if hasattr(type(part), "_parameter_constraints") and hasattr(part, "_validate_params"):

@@ -9,7 +9,7 @@ from typing import Any
 from p300bench._model.entries import Dataset
 from p300bench._model.errors import InputError
 from p300bench._plugins.registry import installed, unknown
-from p300bench._plugins.specs import Choice, check_parameters, frozen, join_spec, split_spec
+from p300bench._plugins.specs import Choice, checked_parameters, frozen, join_spec, split_spec
 
 
 def is_ready(source: Any) -> bool:
@@ -37,7 +37,7 @@ def resolve_dataset(source: Any, options: Mapping[str, Any]) -> Dataset:
         raise InputError(
             f"{source.name}: sweep and tune are for detectors. Give the dataset once a value."
         )
-    check_parameters(source.name, source.sessions, values)
+    values = checked_parameters(source.name, source.sessions, values)
     sessions = partial(source.sessions, **values)
     return replace(source, name=join_spec(source.name, values), sessions=sessions)
 

@@ -20,7 +20,7 @@ from p300bench._plugins.classifier import Classifier, unfitted_copy, with_parame
 from p300bench._plugins.grids import check_grid, combinations
 from p300bench._plugins.recipes import PREFIX, recipe_of, recipe_settings, with_recipe
 from p300bench._plugins.registry import installed
-from p300bench._plugins.specs import Choice, check_parameters, join_spec, split_spec, with_choices
+from p300bench._plugins.specs import Choice, checked_parameters, join_spec, split_spec, with_choices
 from p300bench._plugins.user_file import UserFile
 
 _FILE = re.compile(r"(.+\.py)(?::(.*))?", re.IGNORECASE)
@@ -92,7 +92,7 @@ class Variant:
             k for k in values if "__" in k and k not in signature.parameters and not takes_any
         }
         own = {key: value for key, value in values.items() if key not in nested}
-        check_parameters(name, factory, own)
+        own = checked_parameters(name, factory, own)
         own = ({"seed": seed} if "seed" in signature.parameters else {}) | own
         try:
             signature.bind(**own)

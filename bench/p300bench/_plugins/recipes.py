@@ -7,7 +7,7 @@ from typing import Any
 from p300bench._model.errors import InputError
 from p300bench._model.recipe import AskedRecipe, Recipe
 from p300bench._model.trials import Detections, Detector, Trials
-from p300bench._plugins.specs import read_settings, unknown_key, with_choices
+from p300bench._plugins.specs import as_number, read_settings, unknown_key, with_choices
 
 PREFIX = "recipe."
 _FIELDS = [field.name for field in fields(Recipe)]
@@ -39,7 +39,7 @@ def recipe_settings(given: Any) -> dict[str, Any]:
 def with_recipe(detector: Detector, settings: Mapping[str, Any]) -> Detector:
     if not settings:
         return detector
-    changes = {key.removeprefix(PREFIX): value for key, value in settings.items()}
+    changes = {key.removeprefix(PREFIX): as_number(value) for key, value in settings.items()}
     for key in changes:
         if key not in _FIELDS:
             raise unknown_key("field of a recipe", key, _FIELDS)

@@ -12,6 +12,7 @@ from p300bench._plugins.registry import unknown
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 _SETTINGS = re.compile(r"(.*?):\s*([\w.]+\s*=.*)", re.DOTALL)
+_NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,17})(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
 _CHOICE = re.compile(r"(sweep|tune)\s*(\[.*\])", re.DOTALL)
 
 
@@ -113,18 +114,41 @@ def unknown_key(kind: str, key: str, known: Iterable[str]) -> InputError:
     return InputError(f"{text} Known: {', '.join(known)}." if text.endswith("?") else text)
 
 
-def check_parameters(owner: str, function: Callable[..., Any], given: Mapping[str, Any]) -> None:
-    """Refuse a parameter that the function lacks, and text where its default is a number."""
+def as_number(value: Any) -> Any:
+    """For a parameter that takes numbers: one in quotes, as in a suite file, is that number."""
+    if isinstance(value, tuple):
+        return tuple(map(as_number, value))
+    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
+        return value
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
+def holds_numbers(value: Any) -> bool:
+    is_list = isinstance(value, tuple | list)
+    return any(map(holds_numbers, value)) if is_list else type(value) in (int, float)
+
+
+def checked_parameters(
+    owner: str, function: Callable[..., Any], given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Refuse a parameter that the function lacks, and a word where it takes a number."""
     accepted = inspect.signature(function).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
-        return
-    for key, value in given.items():
+        return dict(given)
+    for key in given:
         if key not in accepted:
             raise unknown_key(f"parameter of {owner}", key, accepted)
-        default, hint = accepted[key].default, str(accepted[key].annotation)
-        numeric = hint in ("int", "float", "bool", str(int), str(float), str(bool))
-        switch = hint in ("bool", str(bool))
-        if numeric and (not isinstance(value, int | float) or (switch and value not in (0, 1))):
-            raise InputError(
-                f"{key} of {owner} takes a value like {value_text(default)}, not {value!r}"
-            )
+    return {key: _checked(owner, accepted[key], value) for key, value in given.items()}
+
+
+def _checked(owner: str, parameter: inspect.Parameter, value: Any) -> Any:
+    hint = str(parameter.annotation)
+    words = set(re.findall(r"\w+", hint))
+    if "str" not in words and (words & {"int", "float"} or holds_numbers(parameter.default)):
+        value = as_number(value)
+    numeric = hint in ("int", "float", "bool", str(int), str(float), str(bool))
+    switch = hint in ("bool", str(bool))
+    if numeric and (not isinstance(value, int | float) or (switch and value not in (0, 1))):
+        example = value_text(parameter.default)
+        raise InputError(f"{parameter.name} of {owner} takes a value like {example}, not {value!r}")
+    return value

@@ -1,7 +1,6 @@
 """Suite files: which datasets, detectors and protocols a run takes."""
 
 import codecs
-import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +8,9 @@ from typing import Any
 
 from p300bench._model.errors import InputError
 from p300bench._plugins.registry import installed, unknown
+from p300bench._plugins.specs import as_number
 
 _KEYS = ("summary", "datasets", "detectors", "protocols", "seed", "recipe")
-_NAMING = ("target", "nontarget", "channel", "channels", "markers")  # here "2" is a name
-_NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,17})(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _PLAIN = str.maketrans("\r\xa0\u202f\u2212", "\n  -", "\ufeff\u200b\x00\x1a")
 
@@ -52,7 +50,7 @@ def read_suite(given: str | Path) -> Suite:
         table = tomllib.loads(_decode(path.read_bytes()))
         for key in table.keys() - _KEYS:
             raise unknown("key", key, _KEYS)
-        if type(seed := _unquoted(table.get("seed", 0))) is not int:
+        if type(seed := as_number(table.get("seed", 0))) is not int:
             raise InputError(f"seed must be a whole number, not {seed!r}")
         return Suite(
             str(table.get("summary", "")),
@@ -81,17 +79,6 @@ def _encoding(content: bytes) -> str:
     return next((name for name, h in halves.items() if h.count(0) > 0.8 * len(h)), "utf-8")
 
 
-def _unquoted(value: Any) -> Any:
-    """A number in quotes is that number. With a leading zero it is an id, and stays text."""
-    if isinstance(value, list):
-        return list(map(_unquoted, value))
-    if isinstance(value, dict):
-        return {key: item if key in _NAMING else _unquoted(item) for key, item in value.items()}
-    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
-        return value
-    return int(text) if text.lstrip("+-").isdigit() else float(text)
-
-
 def _list(table: dict[str, Any], key: str) -> list[Any]:
     value = table.get(key, [])
     return value if isinstance(value, list) else [value]
@@ -111,7 +98,7 @@ def _entry(item: Any, folder: Path, kind: str) -> Entry:
         name = str(folder.absolute() / name.strip())
     label = str(table.pop("label")) if "label" in table else None
     if kind == "detector":
-        return Entry(name, _unquoted(table), label)
+        return Entry(name, table, label)
     lists = {key: _names(table, key) for key in ("protocols", "subjects", "sessions")}
-    options = _unquoted({key: value for key, value in table.items() if key not in lists})
+    options = {key: value for key, value in table.items() if key not in lists}
     return Entry(name, options, label, **lists)
