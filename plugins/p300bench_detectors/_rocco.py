@@ -90,6 +90,7 @@ class RoccoLstm:
 
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
+        self.n_channels = 1
         with stage("channel"):
             self.row = pick_channel(trials, self.channel, positive=False)
         with stage("interval features"):

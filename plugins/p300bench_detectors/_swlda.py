@@ -44,7 +44,9 @@ class Swlda:
             self._score, scores = self._regress(x, trials.y)
         with stage("threshold"):
             self._threshold = balanced_threshold(self._regress, x, trials.y, scores)
-        if not self._score.weights.any():
+        selected = self._score.weights.reshape(len(trials.channels), -1).any(axis=1)
+        self.n_channels = int(selected.sum())
+        if not self.n_channels:
             note("no feature entered the model")
 
     def detect(self, trials: Trials) -> Detections:

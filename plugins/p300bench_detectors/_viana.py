@@ -82,6 +82,7 @@ class VianaVariance:
         self._layout = Layout.of(trials)
         with stage("channels"):
             self._rows = pick_channels(trials, self.channels)
+        self.n_channels = len(self._rows)
         enough = len(trials.channels) >= max(self.min_average_channels, 2)
         self._rereference = self.common_average and enough
         if self.common_average and not enough:

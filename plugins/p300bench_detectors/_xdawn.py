@@ -10,12 +10,54 @@ from dataclasses import dataclass
 from p300bench import Detections, Recipe, Trials, stage
 
 from ._arrays import Bools, Floats
+from ._chain import Chain
+from ._discriminant import Linear
 from ._layout import Layout
 from ._logistic import logistic_regression
 from ._parameters import require_counts, require_positive
 from ._riemann import logm, riemannian_mean, tangent_vectors
 from ._spatial import erp_covariances, xdawn
 from ._threshold import Scorer, balanced_threshold
+
+
+@dataclass(frozen=True, eq=False)
+class XdawnCovariances:
+    """Spatial filters, (filters, channels), and the filtered class means, (filters, samples)."""
+
+    filters: Floats
+    prototypes: Floats
+
+    @stage("covariances")
+    def __call__(self, x: Floats) -> Floats:
+        return erp_covariances(self.filters @ x, self.prototypes)
+
+
+@dataclass(frozen=True, eq=False)
+class NearestMean:
+    """Scores covariances. Each class's Riemannian mean is held as the matrix that whitens it."""
+
+    nontarget_whitener: Floats
+    target_whitener: Floats
+
+    @stage("distances")
+    def __call__(self, covariances: Floats) -> Floats:
+        whiteners = self.nontarget_whitener, self.target_whitener
+        other, target = ((logm(covariances, w) ** 2).sum(axis=(1, 2)) for w in whiteners)
+        return other - target
+
+
+@dataclass(frozen=True, eq=False)
+class TangentRegression:
+    """Scores covariances linearly, in the tangent space at the mean that `whitener` whitens."""
+
+    whitener: Floats
+    linear: Linear
+
+    def __call__(self, covariances: Floats) -> Floats:
+        with stage("tangent space"):
+            vectors = tangent_vectors(logm(covariances, self.whitener))
+        with stage("classifier"):
+            return self.linear(vectors)
 
 
 @dataclass(kw_only=True)
@@ -52,13 +94,9 @@ class _XdawnDetector:
     def _fit(self, x: Floats, y: Bools) -> tuple[Scorer, Floats]:
         with stage("xdawn"):
             filters, prototypes = xdawn(x, y, self.n_filters, shrink=self.shrink_filters)
-
-        def covariances(x: Floats) -> Floats:
-            with stage("covariances"):
-                return erp_covariances(filters @ x, prototypes)
-
-        classify, scores = self._classifier(covariances(x), y)
-        return lambda x: classify(covariances(x)), scores
+        covariances = XdawnCovariances(filters, prototypes)
+        classifier, scores = self._classifier(covariances(x), y)
+        return Chain(covariances, classifier), scores
 
     def _classifier(self, covariances: Floats, y: Bools) -> tuple[Scorer, Floats]:
         raise NotImplementedError
@@ -71,13 +109,8 @@ class XdawnMdm(_XdawnDetector):
     def _classifier(self, covariances: Floats, y: Bools) -> tuple[Scorer, Floats]:
         with stage("means"):
             whiteners = [riemannian_mean(covariances[k], self.tolerance)[0] for k in (~y, y)]
-
-        def score(covariances: Floats) -> Floats:
-            with stage("distances"):
-                other, target = ((logm(covariances, w) ** 2).sum(axis=(1, 2)) for w in whiteners)
-                return other - target
-
-        return score, score(covariances)
+        nearest = NearestMean(*whiteners)
+        return nearest, nearest(covariances)
 
 
 @dataclass(kw_only=True)
@@ -100,11 +133,4 @@ class XdawnTangent(_XdawnDetector):
             vectors = tangent_vectors(logs)
         with stage("classifier"):
             linear = logistic_regression(vectors, y, self.penalty)
-
-        def score(covariances: Floats) -> Floats:
-            with stage("tangent space"):
-                vectors = tangent_vectors(logm(covariances, whitener))
-            with stage("classifier"):
-                return linear(vectors)
-
-        return score, linear(vectors)
+        return TangentRegression(whitener, linear), linear(vectors)

@@ -7,6 +7,7 @@ import numpy as np
 from p300bench import Detections, Recipe, Trials, note, stage
 
 from .._arrays import Bools, Floats
+from .._chain import Chain
 from .._discriminant import centre_classes
 from .._layout import Layout
 from .._parameters import require_counts, require_pairs, require_positive
@@ -84,7 +85,7 @@ class RobustFusion:
 
         def fit(x: Floats, y: Bools) -> tuple[Scorer, Floats]:
             score, scores = self._views(condition(x), y, condition.temporal, times_s, rate_hz)
-            own = View(1.0, lambda x: score(condition(x)), scores)
+            own = View(1.0, Chain(condition, score), scores)
             return standardised_sum([own, crowd.view(x, y, scores)] if crowd else [own], y)
 
         return fit, x, y

@@ -1,11 +1,12 @@
 """A matched filter: the noise's covariance, the wave freed of noise, and tolerance to jitter."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from p300bench import stage
 
 from .._arrays import Floats
-from .._threshold import Scorer
 from .._toeplitz_lda import block_toeplitz
 from .conditioning import with_ridge
 
@@ -19,6 +20,19 @@ _ENVELOPE_S = 0.05
 _LEARNT = 0.8  # the share of the second prior that comes from the first estimate
 _GENEROSITY = 2.0
 _SHIFTS = np.linspace(-2, 2, 7)  # in standard deviations of the latency
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedFilter:
+    """A linear filter for each latency: `weights` is (channels * samples, latencies)."""
+
+    weights: Floats
+    offsets: Floats
+
+    @stage("matched filter")
+    def __call__(self, x: Floats) -> Floats:
+        flat = x.reshape(len(x), len(self.weights))
+        return np.logaddexp.reduce(flat @ self.weights - self.offsets, axis=1)
 
 
 def noise_covariance(residuals: Floats) -> Floats:
@@ -67,7 +81,7 @@ def denoised_wave(wave: Floats, error: Floats, times_s: Floats, temporal: Floats
 
 def matched_filter(
     wave: Floats, background: Floats, covariance: Floats, jitter_samples: float, temporal: Floats
-) -> Scorer:
+) -> MatchedFilter:
     """The log likelihood ratio of a wave whose latency is normally distributed."""
     shifts = _SHIFTS if jitter_samples else np.zeros(1)
     lags = np.arange(wave.shape[1])[:, None] - np.arange(wave.shape[1])
@@ -75,12 +89,7 @@ def matched_filter(
     waves = (wave @ np.linalg.inv(temporal) @ delays @ temporal).reshape(len(shifts), -1)
     weights = np.linalg.solve(covariance, waves.T)
     offsets = ((background.ravel() + waves / 2) * weights.T).sum(axis=1) + shifts**2 / 2
-
-    @stage("matched filter")
-    def score(x: Floats) -> Floats:
-        return np.logaddexp.reduce(x.reshape(len(x), wave.size) @ weights - offsets, axis=1)
-
-    return score
+    return MatchedFilter(weights, offsets)
 
 
 def _bell(x: Floats, width: float) -> Floats:

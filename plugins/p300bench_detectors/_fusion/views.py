@@ -23,6 +23,17 @@ class View(NamedTuple):
     training_scores: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class WeightedSum:
+    """The views' scorers and a gain for each, without their training scores."""
+
+    scorers: tuple[Scorer, ...]
+    gains: Floats
+
+    def __call__(self, x: Floats) -> Floats:
+        return np.column_stack([score(x) for score in self.scorers]) @ self.gains
+
+
 @dataclass(frozen=True)
 class Crowd:
     """A scorer that was learnt from other subjects."""
@@ -46,11 +57,11 @@ def tangent_weight(y: Bools) -> float:
     return _TANGENT_WEIGHT * _n_rare(y) / (_n_rare(y) + _TANGENT_TARGETS)
 
 
-def standardised_sum(views: list[View], y: Bools) -> tuple[Scorer, Floats]:
+def standardised_sum(views: list[View], y: Bools) -> tuple[WeightedSum, Floats]:
     """The weighted sum of the views, each in units of its spread within the training classes."""
     table = np.column_stack([view.training_scores for view in views])
     gains = _per_spread(table, y) * [view.weight for view in views]
-    return lambda x: np.column_stack([view.score(x) for view in views]) @ gains, table @ gains
+    return WeightedSum(tuple(view.score for view in views), gains), table @ gains
 
 
 def _per_spread(table: Floats, y: Bools) -> Floats:

@@ -102,6 +102,7 @@ class Jansen(ABC):
 
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
+        self.n_channels = 1
         with stage("channel"):
             self.row = pick_channel(trials, self.channel, window_s=self.peak_window_s)
         with stage("rejection"):

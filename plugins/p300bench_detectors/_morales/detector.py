@@ -92,6 +92,7 @@ class MoralesSom:
 
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
+        self.n_channels = 1
         trials = trials.take(self._training_rows(trials.y))
         self.channel_ = pick_channel(trials, self.channel)
         self.adapted_ = trials.marks_s is None or bool(np.isnan(trials.marks_s).all())

@@ -84,6 +84,7 @@ class VarekaSom:
 
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
+        self.n_channels = 1
         with stage("preprocessing"):
             self.channel_ = pick_channel(trials, self.channel, window_s=self.latency_s)
             epochs = self._training_epochs(trials)
