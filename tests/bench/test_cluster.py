@@ -105,6 +105,23 @@ def test_scores_equal_the_local_ones_and_files_reach_the_workers(
     assert all(record.machine["host"] for record in records(tmp_path / "there").values())
 
 
+def test_experiments_give_the_local_scores_and_choices(client, tmp_path):
+    detectors = [
+        "shrinkage-lda:recipe.rate_hz=sweep[10,20]",
+        "shrinkage-lda:recipe.window_s=tune[[0,0.1],[0,0.6]]",
+    ]
+    arguments = (toy.dataset(subjects="A"), detectors, ["calibration:0.5", "learning-curve:0.5"])
+    notes = {}
+    for place, how in {"here": {"jobs": 1}, "there": {"scheduler": client}}.items():
+        how |= {"recipe": "band_hz=[1,12]", "out": tmp_path / place}
+        p300bench.run(*arguments, **how)
+        notes[place] = list(p300bench.run(arguments[0], "toeplitz-lda", add=True, **how)["notes"])
+    assert len(scores(tmp_path / "there")) == 8
+    assert scores(tmp_path / "there") == scores(tmp_path / "here")
+    assert notes["there"] == notes["here"]
+    assert str(notes["there"]).count("chose recipe.window_s=[0,0.6]") == 2
+
+
 def test_a_lost_workers_jobs_are_run_again(client, mine, tmp_path):
     arguments = (toy.dataset(), mine("Held", "Shifted"))
     (tmp_path / "hold").touch()

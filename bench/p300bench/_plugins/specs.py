@@ -4,16 +4,17 @@ import ast
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from p300bench._model.errors import InputError
+from p300bench._model.recipe import Recipe
 from p300bench._plugins.registry import unknown
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 _SETTINGS = re.compile(r"(.*?):\s*([\w.]+\s*=.*)", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,17})(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
-_CHOICE = re.compile(r"(sweep|tune)\s*(\[.*\])", re.DOTALL)
+_CHOICE = re.compile(r"(sweep|tune)\s*(\[.*\]|\(.*\))", re.DOTALL | re.I | re.A)
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _value(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if match := _CHOICE.fullmatch(text):
-        return Choice(match[1], _value(match[2]))
+        return Choice(match[1].lower(), _value(match[2]))
     if text[0] in "[(" and text[-1] in "])":
         return tuple(map(_value, _items(text[1:-1])))
     try:
@@ -111,7 +112,11 @@ def unknown_key(kind: str, key: str, known: Iterable[str]) -> InputError:
     """As `unknown`, but it lists the known ones even where one is near."""
     known = list(known)
     text = str(unknown(kind, key, known))
-    return InputError(f"{text} Known: {', '.join(known)}." if text.endswith("?") else text)
+    if text.endswith("?"):
+        text += f" Known: {', '.join(known)}."
+    if key in {field.name for field in fields(Recipe)}:
+        text += f" To change how a detector's trials are prepared, write DETECTOR:recipe.{key}=..."
+    return InputError(text)
 
 
 def as_number(value: Any) -> Any:
