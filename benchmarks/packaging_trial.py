@@ -39,9 +39,16 @@ class Installation:
         assert done.returncode == status, said
         return said
 
-    def install(self, extra: str = "") -> None:
-        wanted = f"p300bench[{extra}] @ {self.url}" if extra else f"p300bench @ {self.url}"
+    def install(self, wanted: str) -> None:
         self.python("-m", "pip", "install", "--no-compile", "-c", f"{ROOT}/constraints.txt", wanted)
+
+    def follow_hint(self, said: str, library: str, extra: str) -> None:
+        """Do what the message says. The extra must then have nothing to add."""
+        assert f"pip install {library}" in said, said
+        self.install(library)
+        wanted = f"p300bench[{extra}] @ {self.url}"
+        left = self.python("-m", "pip", "install", "--dry-run", wanted).partition("Would install")
+        assert all(name.startswith("p300bench") for name in left[2].partition("\n")[0].split())
 
     def statuses(self, label: str) -> Counter[str]:
         with (self.folder / "results/results.csv").open() as file:
@@ -51,25 +58,25 @@ class Installation:
 
 
 def try_out(here: Installation) -> None:
-    here.install()
-    assert "[deep]" in here.python(*RUN)
+    here.install(f"p300bench @ {here.url}")
+    no_torch = here.python(*RUN)
     assert here.statuses("no extra").keys() == {"ok", "skipped"}
-    assert "[cluster]" in here.python(*RUN, *SMALL, "--scheduler", "tcp://127.0.0.1:1", status=2)
-    assert "[moabb]" in here.python(*RUN, "--dataset", "moabb:FakeDataset", status=2)
+    no_dask = here.python(*RUN, *SMALL, "--scheduler", "tcp://127.0.0.1:1", status=2)
+    no_moabb = here.python(*RUN, "--dataset", "moabb:FakeDataset", status=2)
     assert "akimpech" in here.python("-m", "p300bench", "list")
     here.python("-m", "p300bench", "new", "mine")
     assert len(list(here.folder.glob("venv/lib/*/site-packages/p300bench*/py.typed"))) == 3
 
-    here.install("cluster")
+    here.follow_hint(no_dask, "distributed", "cluster")
     (here.folder / "on_dask.py").write_text(ON_DASK)
     here.python("on_dask.py")
     assert here.statuses("cluster").keys() == {"ok"}
 
-    here.install("moabb")
+    here.follow_hint(no_moabb, "moabb", "moabb")
     here.python(*RUN, "--dataset", "moabb:FakeDataset", "--detector", "shrinkage-lda")
     assert here.statuses("moabb").keys() == {"ok"}
 
-    here.install("deep")
+    here.follow_hint(no_torch, "torch", "deep")
     here.python(*RUN, *SMALL)
     assert here.statuses("deep").keys() == {"ok"}
 

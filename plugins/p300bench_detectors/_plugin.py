@@ -80,7 +80,7 @@ def p300bench_detectors() -> list[Method]:
             summary=summary,
             citation=citation,
             requires=("torch",) if name in _NEED_TORCH else (),
-            install='pip install ".[deep]" in the p300bench checkout' * (name in _NEED_TORCH),
+            install="pip install torch" * (name in _NEED_TORCH),
             guesses=name == "chance",
         )
         for name, target, summary, citation in _METHODS

@@ -39,9 +39,7 @@ def connected(scheduler: Any) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'a scheduler needs Dask: pip install ".[cluster]" in the p300bench checkout'
-        ) from None
+        raise InputError("a scheduler needs Dask: pip install distributed") from None
     if isinstance(scheduler, Client):
         yield Cluster(scheduler)
         return

@@ -20,6 +20,8 @@ _CORE_FILES = (
     "_prepare/*.py",
     "_evaluate/protocols.py",
     "_plugins/classifier.py",
+    "_plugins/mne_steps.py",
+    "_plugins/torch_models.py",
     "_plugins/detectors.py",
     "_run/folds.py",
     "_run/job.py",

@@ -14,7 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from p300bench._plugins.classifier import is_pipeline
 from p300bench._plugins.local_modules import is_local
+from p300bench._plugins.torch_models import is_module, is_skorch
 
 log = logging.getLogger("p300bench")
 
@@ -23,22 +25,30 @@ _CONTAINERS = (list, tuple, set, frozenset, dict, np.ndarray)
 _EMPTY = types.CellType()
 
 
-def digest(value: Any, modules: set[str] | None = None) -> str:
+def digest(value: Any, modules: set[str] | None = None, words: set[str] | None = None) -> str:
     """Digest a value, and add to `modules` those whose code it refers to.
+
+    `words` gains its strings, which include the names of its attributes and those in its code.
 
     A function or class of a library or plugin counts by its name, since its version or files are
     hashed apart. A user's own counts by its content. Pickles would not do: they differ with the
     identity of equal objects and with the order of sets.
     """
-    return _Walk(set() if modules is None else modules).digest(value)
+    return _Walk(set() if modules is None else modules, set() if words is None else words).digest(
+        value
+    )
 
 
 class _Walk:
-    def __init__(self, modules: set[str]) -> None:
-        self._modules = modules
+    def __init__(self, modules: set[str], words: set[str]) -> None:
+        self._modules, self._words = modules, words
         self._seen: dict[int, tuple[Any, str]] = {}  # holding the value keeps its id its own
 
     def digest(self, value: Any) -> str:
+        if (joblib := sys.modules.get("joblib.memory")) and isinstance(value, joblib.Memory):
+            value = None  # where a cache lies changes no score
+        if isinstance(value, str):
+            self._words.add(value)
         if isinstance(value, _PLAIN):
             return _hash(repr(value).encode(errors="backslashreplace"))
         if type(value) is np.ndarray and not value.dtype.hasobject:
@@ -69,6 +79,7 @@ class _Walk:
         if isinstance(value, type | types.FunctionType):
             self._modules.add(value.__module__ or "builtins")
             if _is_importable(value):
+                self._words.update(dir(value))
                 return [value.__module__, value.__qualname__]
             return _class_parts(value) if isinstance(value, type) else _function_parts(value)
         if isinstance(value, types.CodeType):
@@ -80,6 +91,12 @@ class _Walk:
             return [value.__func__]
         if isinstance(value, functools.cached_property):
             return [value.func]
+        if (joblib := sys.modules.get("joblib.memory")) and isinstance(value, joblib.MemorizedFunc):
+            return [value.func]
+        if is_pipeline(value):
+            return [type(value), vars(value) | {"memory": None}]
+        if is_skorch(value) or (is_module(value) and hasattr(value, "parametrizations")):
+            return [type(value), vars(value)]  # their own state is a pickle, or is refused
         return self._reduced(value)
 
     def _reduced(self, value: Any) -> list[Any]:

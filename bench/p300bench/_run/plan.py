@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from p300bench._model.errors import InputError, Skip
 from p300bench._model.results import JobName
 from p300bench._plugins.detectors import Variant
 from p300bench._plugins.registry import installed
+from p300bench._plugins.torch_models import fixed_initial_weights
 from p300bench._plugins.user_file import UserFile
 from p300bench._run.code import Code, core_digest, core_versions, find_code
 from p300bench._run.digest import digest
 from p300bench._run.job import Job
+from p300bench._run.named_files import checksum, file_checksums, may_name_files, pinned
 from p300bench._run.request import Part, Request
 from p300bench._run.supply import Source
 
@@ -47,6 +50,7 @@ class Planner:
         self._request, self._repeats, self._remote = request, repeats, remote
         self._plan = Plan()
         self._code: dict[frozenset[str], Code] = {}
+        self._checksum = cache(checksum)
 
     def plan(self) -> Plan:
         contenders = [self._contender(variant) for variant in self._request.detectors]
@@ -116,17 +120,26 @@ class Planner:
         )
 
     def _contender(self, variant: Variant) -> _Contender:
-        factory = variant.method.factory
+        factory, sent = variant.method.factory, variant
+        words: set[str] = set()
         if isinstance(factory, UserFile):
-            variant, fingerprint, code = self._user_file(variant, factory)
+            sent, fingerprint, code = self._user_file(variant, factory, words)
         else:
             named = {factory.partition(":")[0]} if isinstance(factory, str) else set()
-            fingerprint, code = self._fingerprint([factory, dict(variant.parameters)], named)
-        return _Contender(variant, fingerprint, core_versions() | code.versions, variant.lacks())
+            fingerprint, code = self._fingerprint([factory, dict(variant.parameters)], named, words)
+        checksums: dict[str, str] = {}
+        lacks = variant.lacks()
+        if not lacks and ("files" in words or may_name_files(code)):
+            checksums, salt = file_checksums(variant, self._request.seed, self._checksum)
+            fingerprint = digest([fingerprint, sorted(checksums.items()), salt])
+        versions = core_versions() | code.versions
+        return _Contender(pinned(sent, checksums, code), fingerprint, versions, lacks)
 
-    def _fingerprint(self, value: Any, named: set[str] | None = None) -> tuple[str, Code]:
+    def _fingerprint(
+        self, value: Any, named: set[str] | None = None, words: set[str] | None = None
+    ) -> tuple[str, Code]:
         modules: set[str] = set()
-        content = digest(value, modules)
+        content = digest(value, modules, words)
         self._plan.modules |= modules
         key = frozenset(modules | (named or set()))
         if key not in self._code:
@@ -134,13 +147,15 @@ class Planner:
             self._plan.versions |= self._code[key].versions
         return digest([content, self._code[key].digest()]), self._code[key]
 
-    def _user_file(self, variant: Variant, file: UserFile) -> tuple[Variant, str, Code]:
+    def _user_file(
+        self, variant: Variant, file: UserFile, words: set[str]
+    ) -> tuple[Variant, str, Code]:
         """The object counts as well as its files, since it may have been built from other input."""
         imports = file.new_imports()
-        with file.imported(imports) as found:
+        with fixed_initial_weights(), file.imported(imports) as found:
             pass
         modules: set[str] = set()
-        content = digest([found, dict(variant.parameters)], modules)
+        content = digest([found, dict(variant.parameters)], modules, words)
         loaded = {
             name: Path(f).resolve() for name, m in imports.modules.items() if (f := m.__file__)
         }

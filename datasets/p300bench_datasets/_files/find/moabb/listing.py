@@ -19,7 +19,7 @@ _MORE_THAN_ANNOUNCED = {"Cattan2019_VR": 2}
 
 def open_moabb(name: str, reading: Reading) -> Collection:
     if importlib.util.find_spec("moabb") is None:
-        raise InputError(f'moabb:{name} needs MOABB. Install it with: pip install ".[moabb]"')
+        raise InputError(f"moabb:{name} needs MOABB. Install it with: pip install moabb")
     subjects.forget()
     with contained(f"moabb:{name}"):
         dataset = dataset_named(name)
