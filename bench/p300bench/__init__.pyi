@@ -7,9 +7,11 @@ from ._api.datasets import load as load
 from ._api.datasets import open_dataset as open_dataset
 from ._api.detectors import make_detector as make_detector
 from ._api.detectors import measure as measure
+from ._api.estimator import estimator as estimator
 from ._api.inspect import inspect as inspect
 from ._api.new import new as new
 from ._api.report import report as report
+from ._api.report import scores as scores
 from ._api.reproduce import reproduce as reproduce
 from ._api.run import run as run
 from ._api.speed import speed as speed

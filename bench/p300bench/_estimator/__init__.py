@@ -1,0 +1,1 @@
+"""A detector as a scikit-learn classifier, for use outside a run."""
