@@ -73,6 +73,27 @@ def study(aucs, **options):
     ]
 
 
+def learning():
+    """Nobody scores the last subject at the smallest share, where "b" also skips the first."""
+    aucs = {
+        1: {"a": [0.8, 0.9, 0.1], "b": [0.6] * 3},
+        0.1: {"a": [0.6, 0.7, None], "b": [None, 0.9, None]},
+        0.5: {"a": [0.7, 0.8, 0.1], "b": [0.6] * 3},
+    }
+    sizes = {s: {"n_train": (round(400 * s),), "calibration_s": (600 * s,)} for s in aucs}
+    return [r for s in aucs for r in study(aucs[s], protocol=f"learning-curve:{s}", **sizes[s])]
+
+
+def swept(name):
+    """A name such as "swept:a=1;b=[1,2]" is a variant of a sweep."""
+    family, _, settings = name.partition(":")
+    if not family.startswith("swept"):
+        return {}
+    pairs = (setting.split("=") for setting in settings.split(";"))
+    values = {key: text if text.startswith("[") else float(text) for key, text in pairs}
+    return {"sweep": {"family": family, "values": values}}
+
+
 def run_of(records, files=(), text="about"):
     """Names that begin with "sim", "unranked" or "leaky" are just that."""
     names = [one.name for one in records]
@@ -84,7 +105,7 @@ def run_of(records, files=(), text="about"):
         for name in names
     }
     protocols = {n.protocol: about | {"leaky": n.protocol.startswith("leaky")} for n in names}
-    detectors = {name.detector: about for name in names}
+    detectors = {name.detector: about | swept(name.detector) for name in names}
     start = (f"{next(_ids):024x}", "2001-02-03T04:05:06+00:00", f"p300bench run {text}", 7)
     return Run(*start, {}, {"numpy": "9.9"}, datasets, detectors, protocols, records=tuple(files))
 

@@ -1,5 +1,6 @@
 """`compare`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ def compare(
     tolerance: float = TOLERANCE,
     slowdown: float = SLOWDOWN,
     speed: str = "gate",
+    match: str | Sequence[str] | Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """What changed between the latest runs of two results folders. Nothing refits.
 
@@ -25,6 +27,9 @@ def compare(
         tolerance: The loss of mean AUC or balanced accuracy on a dataset that still passes.
         slowdown: The factor on the CPU time of a phase or stage that still passes.
         speed: "gate", or "report" to compare speed without counting it as a regression.
+        match: `{OLD: NEW}`, or one or more texts "OLD=NEW". The new run's detector NEW is held
+            against the baseline's OLD. The two folders may be the same.
     """
-    changes = changes_between(Path(base), Path(new), Limits(tolerance, slowdown, speed))
+    limits = Limits(tolerance, slowdown, speed)
+    changes, _ = changes_between(Path(base), Path(new), limits, match or ())
     return pd.DataFrame(changes, columns=Change._fields)

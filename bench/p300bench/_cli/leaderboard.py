@@ -8,7 +8,15 @@ from p300bench._report import tables
 from p300bench._report.boards import Board, headlines
 from p300bench._report.dataset_table import parts_of, subset_notes
 from p300bench._report.formats import Table, one_line
+from p300bench._report.learning import (
+    RANKINGS_ELSEWHERE,
+    LearningCurve,
+    learning_table,
+    other_boards,
+    widest,
+)
 from p300bench._report.outputs import Report
+from p300bench._report.sweeps import optimism
 from p300bench._report.verdict import WARNING, about_unranked, verdict, warnings_about
 from p300bench._report.words import counted
 
@@ -26,13 +34,15 @@ _HEADINGS = {
 }
 _ONLY_IF_WIDE = ("95% interval", "Balanced accuracy")
 _WIDE = 100
+_LONG_NAME = 28
+_LEAST_ROOM = 20  # for names, beside the numbers
 _MOST_PROBLEMS = 8
 _MOST_NOTES = 3
 
 
 def print_leaderboard(report: Report) -> None:
     width = min(shutil.get_terminal_size((_WIDE, 24)).columns, _WIDE)
-    shown = headlines(report.boards)
+    shown = headlines(other_boards(report.boards, report.learning))
     for board in shown:
         _print_ranking(board, width)
         parts = parts_of(board, report.boards) if board.overall else [board]
@@ -43,6 +53,14 @@ def print_leaderboard(report: Report) -> None:
         print()
     if shown:
         _wrap(_legend(shown), width)
+    if warning := optimism(sweep for board in shown for sweep in board.sweeps):
+        _wrap(warning, width)
+    if shown and report.learning:
+        print()
+    for curve in widest(report.learning):
+        _print_learning(curve, width)
+    if report.learning:
+        _wrap(RANKINGS_ELSEWHERE, width)
     for caution in report.collection.cautions:
         _wrap(caution, width)
     _print_remarks(tables.problems(report.collection), _MOST_PROBLEMS, width)
@@ -59,12 +77,38 @@ def _print_ranking(board: Board, width: int) -> None:
         for column in _HEADINGS
         if any(row[column] for row in rows) and (width >= _WIDE or column not in _ONLY_IF_WIDE)
     ]
-    print_rows(
-        [_HEADINGS[column] for column in shown],
-        [[row[column] for column in shown] for row in rows],
-        [column not in ("Rank", "Detector") for column in shown],
-        board.title,
-    )
+    headings = [_HEADINGS[column] for column in shown]
+    cells = [[row[column] for column in shown] for row in rows]
+    needed = sum(max(map(len, column)) + 3 for column in zip(headings, *cells, strict=True)) - 3
+    if needed > width and any(len(row["Detector"]) > _LONG_NAME for row in rows):
+        n_left = shown.index("Detector") + 1
+        lines = [[" ".join(row[:n_left]), *row[n_left:]] for row in (headings, *cells)]
+        _print_tight(board.title, lines, width)
+    else:
+        print_rows(headings, cells, [c not in ("Rank", "Detector") for c in shown], board.title)
+
+
+def _print_learning(curve: LearningCurve, width: int) -> None:
+    table = learning_table(curve)
+    rows = [list(map(str, row)) for row in (table.columns, *table.rows)]
+    _print_tight(curve.title, rows, width)
+    for text in (*curve.warnings, *curve.notes):
+        _wrap(text, width)
+    print()
+
+
+def _print_tight(title: str, rows: list[list[str]], width: int) -> None:
+    """Each row is a name and numbers. A name that does not fit gets a line of its own, uncut."""
+    names, *columns = ([one_line(cell) for cell in column] for column in zip(*rows, strict=True))
+    sizes = [max(map(len, column)) for column in columns]
+    gap = 2 if sum(sizes) + 2 * len(sizes) + _LEAST_ROOM <= width else 1
+    room = max(min(max(map(len, names)), width - sum(sizes) - gap * len(sizes)), 0)
+    _wrap(title, width)
+    for name, *cells in zip(names, *columns, strict=True):
+        numbers = "".join(cell.rjust(size + gap) for cell, size in zip(cells, sizes, strict=True))
+        start = name.ljust(room) if len(name) <= room else f"{name}\n{' ' * room}"
+        print((start + numbers).rstrip())
+    print()
 
 
 def _legend(boards: list[Board]) -> str:

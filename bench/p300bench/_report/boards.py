@@ -1,6 +1,7 @@
 """Rank the detectors: for each dataset and protocol, and over the datasets of each protocol."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from p300bench._plugins.registry import installed
 from p300bench._report.collection import Collection
 from p300bench._report.grid import Grid
 from p300bench._report.summary import RATES, TIMES, Summary
+from p300bench._report.sweeps import Sweep, sweeps_among
 
 Pairs = dict[tuple[str, str], Pair]
 
@@ -39,8 +41,32 @@ class Standing:
     best_trade_off: bool
 
 
+class Scope(ABC):
+    """The data that a ranking or a learning curve covers."""
+
+    datasets: tuple[str, ...]
+    simulated: bool
+    apart: str
+
+    @property
+    @abstractmethod
+    def label(self) -> str: ...
+
+    @property
+    def overall(self) -> bool:
+        return len(self.datasets) > 1
+
+    @property
+    def kind(self) -> str:
+        return "simulated" if self.simulated else "real"
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({'; '.join(filter(None, [self.kind, self.apart]))})"
+
+
 @dataclass(frozen=True, eq=False)
-class Board:
+class Board(Scope):
     """One ranking.
 
     Attributes:
@@ -61,10 +87,7 @@ class Board:
     subjects_needed: int
     standings: list[Standing]
     pairs: Pairs
-
-    @property
-    def overall(self) -> bool:
-        return len(self.datasets) > 1
+    sweeps: list[Sweep]
 
     @property
     def tested(self) -> bool:
@@ -87,17 +110,9 @@ class Board:
         return self.pairs.get((first, second)) or self.pairs[second, first].reversed()
 
     @property
-    def kind(self) -> str:
-        return "simulated" if self.simulated else "real"
-
-    @property
     def label(self) -> str:
         what = f"Overall on {len(self.datasets)} datasets" if self.overall else self.datasets[0]
         return f"{what}, {self.protocol}"
-
-    @property
-    def title(self) -> str:
-        return f"{self.label} ({'; '.join(filter(None, [self.kind, self.apart]))})"
 
 
 def boards_of(collection: Collection) -> list[Board]:
@@ -108,7 +123,7 @@ def boards_of(collection: Collection) -> list[Board]:
     single = [
         rank(jobs, collection, _apart(collection, dataset, protocol))
         for (dataset, protocol), jobs in groups.items()
-        if not all(math.isnan(_auc(job)) for job in jobs)
+        if not all(math.isnan(job.auc) for job in jobs)
     ]
     pools: dict[tuple[bool, str], list[Board]] = defaultdict(list)
     for board in single:
@@ -135,10 +150,10 @@ def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Bo
     chance, would reward a detector that does worse than that. So the rest get no rank.
     """
     grid = Grid(jobs)
-    names, aucs = grid.detectors, grid.values(_auc)
+    names, aucs = grid.detectors, grid.values(lambda job: job.auc)
     n_done, possible = np.sum(~np.isnan(aucs), axis=0), ~np.isnan(aucs).all(axis=1)
     complete = n_done == possible.sum()
-    columns = (*RATES, *TIMES)
+    columns = (*RATES, *TIMES, "n_channels")
     table = grid.mean(grid.values(lambda job: [job.values.get(c, math.nan) for c in columns]))
     means = dict(zip(columns, table.T, strict=True)) | {"auc_dataset_mean": grid.dataset_mean(aucs)}
     found, auc, cost_s = grid.estimates(aucs), means["auc"].round(12), means["total_s"]
@@ -176,6 +191,7 @@ def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Bo
         needed,
         standings,
         pairs,
+        sweeps_among((names[d] for d in scored), collection.detectors),
     )
 
 
@@ -201,7 +217,3 @@ def _apart(collection: Collection, dataset: str, protocol: str) -> str:
     if collection.protocols[protocol]["leaky"]:
         return "prone to leak, in no overall rank"
     return "" if collection.datasets[dataset]["ranked"] else "in no overall rank"
-
-
-def _auc(job: Summary) -> float:
-    return job.values.get("auc", math.nan)

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from p300bench._model.results import JobName
 from p300bench._report.boards import Board
 from p300bench._report.collection import Collection
 from p300bench._report.formats import as_csv
+from p300bench._report.learning import PROTOCOL, LearningCurve
 from p300bench._report.series import Curves, pause_text
 from p300bench._report.summary import LEADING, RATES, TIMES, TRAILING
 
@@ -39,7 +41,7 @@ def stages_csv(collection: Collection) -> str:
 def leaderboard_csv(boards: Sequence[Board]) -> str:
     columns = [*_BOARD, "detector", "rank", "tied", *RATES, "auc_low", "auc_high", *TIMES]
     columns += ["best_trade_off", "n_subjects", "n_sessions", "n_sessions_possible"]
-    columns += ["auc_dataset_mean"]
+    columns += ["auc_dataset_mean", "n_channels"]
     rows = (
         (
             *(*_named(board), s.detector, s.rank, s.tied),
@@ -48,6 +50,7 @@ def leaderboard_csv(boards: Sequence[Board]) -> str:
             *(s.means[column] for column in TIMES),
             *(s.best_trade_off, s.n_subjects, s.n_sessions, board.n_sessions),
             s.means["auc_dataset_mean"],
+            s.means["n_channels"],
         )
         for board in boards
         for s in board.standings
@@ -65,7 +68,7 @@ def pairs_csv(boards: Sequence[Board]) -> str:
     return as_csv([*columns, "p_holm", "wins", "losses", "parted"], rows)
 
 
-def curves_csv(curves: Mapping[Board, Curves]) -> str:
+def curves_csv(curves: Mapping[Board, Curves], learning: Sequence[LearningCurve]) -> str:
     rows = (
         (*_named(board), detector, name, x, round(y, 4), pause)
         for board, by_name in curves.items()
@@ -74,12 +77,20 @@ def curves_csv(curves: Mapping[Board, Curves]) -> str:
         for detector, ys in by_detector.items()
         for x, y in zip(xs, ys, strict=True)
     )
-    return as_csv([*_BOARD, "detector", "curve", "x", "y", "pause"], rows)
+    learned = (
+        (*_named(curve), detector, f"learning_{amount}", round(x, 4), round(y, 4), "")
+        for curve in learning
+        for amount, xs in curve.x.items()
+        for detector, ys in curve.aucs.items()
+        for x, y in zip(xs, ys, strict=True)
+    )
+    return as_csv([*_BOARD, "detector", "curve", "x", "y", "pause"], chain(rows, learned))
 
 
-def _named(board: Board) -> tuple[str, str, str, bool]:
+def _named(board: Board | LearningCurve) -> tuple[str, str, str, bool]:
     scope, dataset = ("overall", "") if board.overall else ("dataset", board.datasets[0])
-    return scope, dataset, board.protocol, board.simulated
+    protocol = board.protocol if isinstance(board, Board) else PROTOCOL
+    return scope, dataset, protocol, board.simulated
 
 
 def run_json(collection: Collection) -> str:

@@ -82,7 +82,7 @@ def _gaps(part: Board) -> dict[str, tuple[str, str]]:
     """For each detector that did not finish the dataset: a word for its cell, and a note."""
     unscored: dict[str, list[Summary]] = defaultdict(list)
     for job in part.grid.jobs:
-        if math.isnan(job.values.get("auc", math.nan)):
+        if math.isnan(job.auc):
             unscored[job.name.detector].append(job)
     gaps = {}
     for standing in part.unranked:

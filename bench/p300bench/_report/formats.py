@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from p300bench._system.terminal import printable
@@ -68,10 +68,13 @@ def one_line(text: object) -> str:
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    return csv_lines(chain([columns], rows))
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
     """None and NaN are empty. Text that a spreadsheet would run gets an apostrophe in front."""
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_csv_cell, columns))
     writer.writerows(map(_csv_cell, row) for row in rows)
     return file.getvalue()
 

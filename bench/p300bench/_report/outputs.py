@@ -12,9 +12,10 @@ from p300bench._model.results import Run
 from p300bench._report import data_files, documents
 from p300bench._report.boards import Board, boards_of
 from p300bench._report.collection import Collection, collect
+from p300bench._report.learning import LearningCurve, learning_curves
 from p300bench._report.page import leaderboard_html
 from p300bench._report.series import curves_of
-from p300bench._report.summary import COUNTS, RATES, TIMES
+from p300bench._report.summary import COUNTS, RATES, SIZES, TIMES
 from p300bench._store.store import Store
 from p300bench._system.files import write_text
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 class Report:
     collection: Collection
     boards: list[Board]
+    learning: list[LearningCurve]
 
     @cached_property
     def results(self) -> pd.DataFrame:
@@ -33,7 +35,8 @@ class Report:
         import pandas as pd
 
         columns = data_files.results(self.collection)
-        kinds = dict.fromkeys((*COUNTS, "n_folds"), "Int64") | dict.fromkeys(RATES + TIMES, "float")
+        kinds = dict.fromkeys((*COUNTS, "n_folds"), "Int64")
+        kinds |= dict.fromkeys(RATES + TIMES + SIZES, "float")
         for name, values in columns.items():
             if name not in kinds and set(map(type, values)) == {int, type(None)}:
                 kinds[name] = "Int64"
@@ -47,14 +50,15 @@ class Report:
 def write_outputs(runs: Sequence[tuple[Store, Run]], out: Path) -> Report:
     collection = collect(runs)
     boards = boards_of(collection)
+    learning = learning_curves(collection, boards)
     write_text(out / "results.csv", data_files.results_csv(collection))
     write_text(out / "stages.csv", data_files.stages_csv(collection))
     write_text(out / "run.json", data_files.run_json(collection))
     write_text(out / "leaderboard.csv", data_files.leaderboard_csv(boards))
     write_text(out / "pairs.csv", data_files.pairs_csv(boards))
-    write_text(out / "leaderboard.md", documents.leaderboard_md(collection, boards))
+    write_text(out / "leaderboard.md", documents.leaderboard_md(collection, boards, learning))
     write_text(out / "leaderboard.tex", documents.leaderboard_tex(boards, collection))
     curves = {board: curves_of(board) for board in boards}
-    write_text(out / "curves.csv", data_files.curves_csv(curves))
-    write_text(out / "leaderboard.html", leaderboard_html(collection, curves))
-    return Report(collection, boards)
+    write_text(out / "curves.csv", data_files.curves_csv(curves, learning))
+    write_text(out / "leaderboard.html", leaderboard_html(collection, curves, learning))
+    return Report(collection, boards, learning)

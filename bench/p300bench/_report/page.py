@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,13 @@ from p300bench._evaluate.paired import Pair
 from p300bench._report import dataset_table, formats, latex, series, tables
 from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
+from p300bench._report.learning import LearningCurve, learning_table, other_boards
+from p300bench._report.sweeps import optimism, short_names
 from p300bench._report.verdict import about_unranked, verdict, warnings_about
 from p300bench._report.words import counted, p_text
 
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("tables.js", "charts.js", "labels.js", "pairs.js", "figures.js")
+_SCRIPTS = ("tables.js", "charts.js", "labels.js", "pairs.js", "experiments.js", "figures.js")
 # These keep the page small whatever the results hold; the CSV files have everything.
 _MOST_BOARDS = 200
 _MOST_PAIRED = 20
@@ -26,8 +28,11 @@ _MOST_PAIRED_FIRST = 100  # on the board that the page opens with
 _MOST_STAGES = 10
 
 
-def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curves]) -> str:
-    boards = list(curves)
+def leaderboard_html(
+    collection: Collection, curves: Mapping[Board, series.Curves], learning: Sequence[LearningCurve]
+) -> str:
+    others = other_boards(list(curves), learning)
+    boards = list(dict.fromkeys([*others, *curves]))
     shown = boards[:_MOST_BOARDS]
     responses = list(series.responses_of(collection).items())[:_MOST_BOARDS]
     data = {
@@ -39,6 +44,8 @@ def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curve
             {"dataset": name, "simulated": collection.datasets[name]["simulated"], **response}
             for name, response in responses
         ],
+        "learning": [{"x": curve.x, "aucs": list(curve.aucs.items())} for curve in learning],
+        "shortNames": list(short_names(collection.detectors).items()),
         "latex": latex.ESCAPES,
         "notRanked": tables.NOT_RANKED,
         "formulaStarts": formats.FORMULA_STARTS,
@@ -52,6 +59,10 @@ def leaderboard_html(collection: Collection, curves: Mapping[Board, series.Curve
         statuses=Counter(job.status for job in collection.jobs.values()),
         boards=shown,
         all_boards=boards,
+        n_others=len(others),
+        learning=learning,
+        learning_table=learning_table,
+        optimism=optimism,
         verdict=verdict,
         warnings_about=warnings_about,
         about_unranked=about_unranked,
@@ -76,7 +87,7 @@ def _sort_key(cell: formats.Number) -> str:
 def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[str, Any]:
     grid, stages = board.grid, series.stages_of(board)
     scored = [standing for standing in board.standings if standing.n_sessions]
-    by_session = grid.values(lambda job: job.values.get("auc", math.nan))
+    by_session = grid.values(lambda job: job.auc)
     aucs = dict(zip(grid.detectors, by_session.T.tolist(), strict=True))
     sessions = Counter(session[:2] for session in {job.name[:3] for job in grid.jobs})
     names = [standing.detector for standing in scored]
@@ -89,6 +100,10 @@ def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[s
             for s in scored
         ],
         "tested": board.tested,
+        "sweeps": [
+            {"family": family, "keys": keys, "variants": list(values.items())}
+            for family, keys, values in board.sweeps
+        ],
         # Row a holds the detectors after a. The first row is whole, for the first picture.
         "pairs": [
             [

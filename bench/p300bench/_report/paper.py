@@ -12,6 +12,7 @@ from p300bench._report.boards import Board
 from p300bench._report.dataset_table import Datasets
 from p300bench._report.formats import Number, Table
 from p300bench._report.latex import PREAMBLE, as_latex
+from p300bench._report.sweeps import optimism
 from p300bench._report.words import counted
 
 _MOST_DATASETS = 9  # in one table; more would shrink it past reading
@@ -40,15 +41,16 @@ def _tables_of(
     board: Board, boards: Sequence[Board], datasets: Datasets
 ) -> Iterator[tuple[str, Table, str]]:
     parts = dataset_table.parts_of(board, boards)
+    warning = f" {optimism(board.sweeps)}".rstrip()
     if board.overall:
         n_tables = math.ceil(len(parts) / _MOST_DATASETS)
         width = math.ceil(len(parts) / n_tables)
         for index in range(n_tables):
             table = _by_dataset(board, parts[index * width :][:width], datasets)
             which = f" Part {index + 1} of {n_tables}." * (n_tables > 1)
-            yield "auc", table, _by_dataset_caption(board) + which
+            yield "auc", table, _by_dataset_caption(board) + which + warning
     ranking = _ranking(board)._replace(notes=dataset_table.subset_notes(parts, datasets))
-    yield "ranks", ranking, _ranking_caption(board, datasets)
+    yield "ranks", ranking, _ranking_caption(board, datasets) + warning
 
 
 def _by_dataset(overall: Board, parts: Sequence[Board], datasets: Datasets) -> Table:
@@ -73,7 +75,7 @@ def _percent(cell: str | Number, sd: float | None) -> str | Number:
 def _standard_deviations(part: Board) -> dict[str, float]:
     """Over subjects, for the detectors that have two or more."""
     grid = part.grid
-    by_subject = grid.by_subject(grid.values(lambda job: job.values.get("auc", math.nan)))
+    by_subject = grid.by_subject(grid.values(lambda job: job.auc))
     columns = zip(grid.detectors, by_subject.T, strict=True)
     known = {detector: aucs[~np.isnan(aucs)] for detector, aucs in columns}
     return {detector: float(aucs.std(ddof=1)) for detector, aucs in known.items() if len(aucs) > 1}

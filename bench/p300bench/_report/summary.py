@@ -1,8 +1,10 @@
 """Reduce each stored job to the few numbers that a report needs, so that its trials can go."""
 
 import logging
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,8 @@ COUNTS = ("n_targets", "n_nontargets")
 RATES = ("sensitivity", "specificity", "accuracy", "always_no_accuracy", "balanced_accuracy", "auc")
 TIMES = ("prepare_s", "fit_s", "detect_s", "total_s")
 LEADING = (*JobName._fields, "status", "reason", *COUNTS, *RATES)
-TRAILING = (*TIMES, "n_folds", "simulated", "notes", "seed", "machine")
+SIZES = ("n_train", "n_channels")
+TRAILING = (*TIMES, "n_folds", "simulated", "notes", "seed", "machine", *SIZES)
 _RESERVED = {*LEADING, *TRAILING} - {*COUNTS, *RATES}
 
 
@@ -36,6 +39,7 @@ class Summary:
             for all but row and column spellers.
         conditions: The AUC by condition and level.
         recorded_pause_s: Between a speller's characters, if the recording shows it.
+        calibration_s: How long a fold's training trials took to record, on average, if known.
     """
 
     name: JobName
@@ -48,6 +52,11 @@ class Summary:
     response: dict[str, Any]
     identity: Identity | None
     recorded_pause_s: float | None
+    calibration_s: float | None
+
+    @property
+    def auc(self) -> float:
+        return self.values.get("auc", math.nan)
 
     @property
     def status(self) -> str:
@@ -71,6 +80,7 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
     spelled = spelling(scored) if scored else None
     if scored:
         values |= _scores(scored, metrics) | _times(stages) | {"n_folds": len(record.n_train)}
+        values |= {size: fmean(folds) for size in SIZES if (folds := getattr(record, size))}
     return Summary(
         record.name,
         record.id,
@@ -82,6 +92,7 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
         {k: np.array(v) if isinstance(v, list) else v for k, v in record.response.items()},
         identity_of(record),
         spelled.recorded_pause_s if spelled else None,
+        fmean(record.calibration_s) if record.calibration_s else None,
     )
 
 

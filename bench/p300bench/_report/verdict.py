@@ -1,10 +1,12 @@
 """Say in words which detector is best on a board, how sure that is, and what it costs."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from p300bench._evaluate.paired import Pair
 from p300bench._evaluate.statistics import ALPHA
 from p300bench._report.boards import Board, Standing
+from p300bench._report.summary import Summary
 from p300bench._report.words import counted, duration, listed, p_text, rate, span
 
 WARNING = "warning: "
@@ -44,9 +46,13 @@ def about_unranked(board: Board) -> list[str]:
 
 
 def warnings_about(board: Board) -> list[str]:
-    """The notes that put its scores in doubt, each with the sessions that have it."""
+    return warnings_in(board.grid.jobs)
+
+
+def warnings_in(jobs: Iterable[Summary]) -> list[str]:
+    """The notes that put their scores in doubt, each with the sessions that have it."""
     places: dict[str, dict[str, None]] = {}
-    for job in board.grid.jobs:
+    for job in jobs:
         for text in job.notes:
             if text.startswith(WARNING):
                 places.setdefault(text.removeprefix(WARNING), {})["/".join(job.name[:3])] = None

@@ -220,3 +220,41 @@ def test_a_pair_on_too_few_subjects_is_not_called_a_tie(tab, tmp_path):
         assert page.inner_text(".result").endswith("Too few subjects to test.")
         assert page.locator(".behind :is(.close, .tie)").count() == 0
         assert "Rank" not in page.inner_text(".ranking thead")
+
+
+def test_a_sweep_is_drawn_against_each_key_and_its_labels_differ(tab, tmp_path):
+    aucs = {
+        f"swept-detector-of-a-long-name:band={band};c={c};d={d}": [0.6, 0.7, 0.8]
+        for band in ("[1,8]", "[1,12]")
+        for c, d in itertools.product((100, 1, 10), (1, 3, 5))
+    }
+    p300bench.report(folder(tmp_path, study(aucs)))
+    for page in visit(tab, tmp_path):
+        figures = page.locator(".sweeps figure").all()
+        assert [figure.locator(".swept").count() for figure in figures] == [9, 6, 6]
+        assert ["log scale" in figure.text_content() for figure in figures] == [False, True, False]
+        for figure in figures[1:]:
+            points = figure.locator(".swept").first.get_attribute("points").split()
+            left, middle, right = (float(point.split(",")[0]) for point in points)
+            assert middle - left == pytest.approx(abs(right - middle))
+        assert (
+            len(set(page.locator(".costs .label").all_text_contents()))
+            == len(boxes(page, ".costs .label"))
+            > 9
+        )
+
+
+def test_a_learning_curve_opens_the_page_and_switches_to_minutes(tab, tmp_path):
+    p300bench.report(folder(tmp_path, stored.learning()))
+    for page in visit(tab, tmp_path):
+        box = page.locator(".curve svg").bounding_box()
+        assert box["y"] + box["height"] < 768
+        assert (page.locator(".curve circle").count(), page.locator(".board[open]").count()) == (
+            5,
+            0,
+        )
+        assert "400" in page.locator(".curve .tick").all_text_contents()
+        page.get_by_role("button", name="Minutes of calibration").click()
+        assert "400" not in page.locator(".curve .tick").all_text_contents()
+        page.locator("#board-0 > summary").click()
+        page.wait_for_selector("#board-0 .behind svg")

@@ -30,12 +30,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="gate",
         help="report: print the speed comparison without failing on it",
     )
+    add(
+        "--match",
+        action="append",
+        default=[],
+        metavar="OLD=NEW",
+        help="hold the detector NEW against the baseline's OLD; repeatable",
+    )
 
 
 def main(args: argparse.Namespace) -> int:
     from p300bench._report.gate.comparison import changes_between, comparison_md
 
     limits = Limits(args.tolerance, args.slowdown, args.speed)
-    changes = changes_between(args.base, args.new, limits)
-    print(comparison_md(changes, limits))
+    changes, old_of = changes_between(args.base, args.new, limits, args.match)
+    print(comparison_md(changes, limits, old_of))
     return int(any(change.regression for change in changes))

@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="results folders to merge; default: results",
     )
     add("--out", type=Path, metavar="DIR", help="where to write; default: the first folder")
+    add("--scores", action="store_true", help="also write scores.csv, a row for each test trial")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -23,6 +24,6 @@ def main(args: argparse.Namespace) -> int:
     from p300bench._system.terminal import say
 
     out = args.out or args.folders[0]
-    print_leaderboard(report_on(args.folders, out))
-    say(f"The tables and leaderboard.html are in {out}")
+    print_leaderboard(report_on(args.folders, out, with_scores=args.scores))
+    say(f"The tables{', scores.csv' * args.scores} and leaderboard.html are in {out}")
     return 0

@@ -7,6 +7,7 @@ const PALETTE = [
   "#2a78d2", "#e8710a", "#1a9e6e", "#c2408f", "#8659d6", "#b59a00", "#17a5bd", "#d63c3c",
   "#7a9a1e", "#9c6644", "#e58bb4", "#5c7cfa", "#4f8a8b", "#f0a848", "#a77bca", "#6b7785",
 ];
+const SHORT_NAMES = new Map(DATA.shortNames);
 const RULER = Object.assign(document.createElement("canvas").getContext("2d"), {
   font: "11.5px system-ui, sans-serif", // that of `svg` in page.css
 });
@@ -32,11 +33,16 @@ function textWidth(text) {
   return RULER.measureText(text).width;
 }
 
-function clipped(text, widthPx) {
-  if (textWidth(text) <= widthPx) return text;
-  const kept = [...text].slice(0, 80);
-  while (kept.length && textWidth(`${kept.join("")}…`) > widthPx) kept.pop();
-  return `${kept.join("")}…`;
+// Variants of a detector differ at their end, so it is the middle that gives way.
+function clipped(text, widthPx, startShare = 1 / 3) {
+  const fitting = [text, ...(SHORT_NAMES.get(text) ?? [])].find((label) => textWidth(label) <= widthPx);
+  if (fitting !== undefined) return fitting;
+  const letters = [...text];
+  const cut = (n, start = Math.floor(n * startShare)) =>
+    [...letters.slice(0, start), "…", ...letters.slice(letters.length - n + start)].join("");
+  let kept = Math.min(letters.length - 1, 80);
+  while (kept > 0 && textWidth(cut(kept)) > widthPx) kept--;
+  return cut(kept);
 }
 
 function counted(n, noun) {

@@ -66,7 +66,7 @@ function stageTimes(parent, { detectors }) {
       const bar = { x, y: y - 8, width, height: 16, fill: PHASES[phase], stroke: "var(--paper)" };
       tip(svg(plot.root, "rect", bar), `${phase}, ${stage}: ${duration(seconds)}`);
       const label = { x: x + 3, y: y + 4, fill: "#fff", "pointer-events": "none" };
-      if (width > 32) svg(plot.root, "text", label, clipped(stage === "other" ? phase : stage, width - 4));
+      if (width > 32) svg(plot.root, "text", label, clipped(stage === "other" ? phase : stage, width - 4, 1));
       x += width;
     }
     svg(plot.root, "text", { x: plot.x(100) + 5, y: y + 4 }, duration(cost));
@@ -111,6 +111,7 @@ function drawBoard(details) {
   board.coloured ??= new Set(board.detectors.slice(0, N_COLOURED).map((d) => d.name));
   const old = details.querySelector(".figures");
   const parent = details.appendChild(html("div", { className: "figures" }));
+  drawSweeps(details.querySelector(".sweeps"), board);
   behindFirst(details.querySelector(".behind"), board);
   for (const draw of [subjectAucs, tradeOffs, pairedTests, pairedScatter, stageTimes]) draw(parent, board);
   parent.append(chips(details, board));
@@ -137,11 +138,15 @@ function drawAll() {
   if (drawnWidth === document.body.clientWidth) return;
   drawnWidth = document.body.clientWidth;
   document.querySelectorAll(".board[open]").forEach(drawBoard);
+  document.querySelectorAll(".learning[open]").forEach(drawLearning);
   document.querySelectorAll("#responses").forEach(drawResponses);
 }
 
 for (const details of document.querySelectorAll(".board")) {
   details.ontoggle = () => details.open && drawBoard(details);
+}
+for (const details of document.querySelectorAll(".learning")) {
+  details.ontoggle = () => details.open && drawLearning(details);
 }
 for (const jump of document.querySelectorAll("#jump")) {
   jump.hidden = false;

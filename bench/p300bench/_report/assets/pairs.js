@@ -91,7 +91,7 @@ function pairedTests(parent, board) {
   const column = (d) => html("th", { scope: "col", title: d.name }, html("span", {}, clipped(d.name, 150)));
   const head = html("tr", { className: upright ? "upright" : "" }, html("th", { className: "t" }), ...detectors.map(column));
   const rows = detectors.map((d, a) =>
-    html("tr", {}, html("th", { scope: "row", className: "t", title: d.name }, d.name),
+    html("tr", {}, html("th", { scope: "row", className: "t", title: d.name }, clipped(d.name, 112)),
       ...detectors.map((_, b) => pairCell(board, a, b))));
   const apart = detectors.findIndex((d) => !d.complete);
   const divider = html("th", { colSpan: detectors.length + 1 }, DATA.notRanked);

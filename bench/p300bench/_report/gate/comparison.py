@@ -1,13 +1,14 @@
 """Compare two results folders, and say what changed in Markdown that suits a pull request."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from p300bench._model.errors import InputError
 from p300bench._report.formats import Number, Table, as_markdown, markdown_text
 from p300bench._report.gate.accuracy import SCORES, score_changes, status_changes
 from p300bench._report.gate.change import Change, Limits
+from p300bench._report.gate.matching import Matches, matched_baseline, read_matches
 from p300bench._report.gate.pairing import finished_pairs, read_side, require_comparable
 from p300bench._report.gate.speed import PHASES, speed_changes
 from p300bench._report.words import duration, listed, rate
@@ -16,24 +17,35 @@ _NAMES = {"auc": "AUC", "balanced_accuracy": "balanced accuracy", "status": "job
 _MOST_ROWS = 120  # of a table; GitHub cuts a comment at 65,536 characters
 
 
-def changes_between(base_folder: Path, new_folder: Path, limits: Limits) -> list[Change]:
+def changes_between(
+    base_folder: Path, new_folder: Path, limits: Limits, match: Matches = ()
+) -> tuple[list[Change], dict[str, str]]:
+    """The changes, and the baseline's name for each matched detector."""
     try:
         base, new = read_side(base_folder), read_side(new_folder)
     except InputError as error:
         raise InputError(f"the runs cannot be compared: {error}") from None
     require_comparable(base, new, base_folder, new_folder)
+    old_of = read_matches(match, base, new)
+    base = matched_baseline(base, new, old_of)
+    if old_of and base_folder.samefile(new_folder):  # the rest would be held against themselves
+        base, new = ({n: o for n, o in s.items() if n.detector in old_of} for s in (base, new))
     pairs = finished_pairs(base, new)
-    return [
+    changes = [
         *status_changes(base, new),
         *score_changes(pairs, limits.tolerance),
         *speed_changes(pairs, limits),
     ]
+    return changes, old_of
 
 
-def comparison_md(changes: Sequence[Change], limits: Limits) -> str:
+def comparison_md(changes: Sequence[Change], limits: Limits, old_of: Mapping[str, str]) -> str:
     failing = {change.detector: 0 for change in changes if change.regression}
     outcome = f"regression in {markdown_text(listed(failing))}" if failing else "no regression"
     blocks = [f"## p300bench: {outcome}"]
+    blocks += [
+        f"Matched: {markdown_text(f'{old} is the base of {new}')}." for new, old in old_of.items()
+    ]
     changed = [change for change in changes if change.verdict not in ("same", "not measured")]
     if changed:
         blocks.append(_table(sorted(changed, key=lambda change: not change.regression)))
