@@ -73,7 +73,7 @@ def test_a_band_that_was_asked_for_applies_to_epochs_that_were_stored_filtered()
         (["--recipe", "band_hz=12"], "band_hz must be two numbers"),
         (["--recipe", "band_hz=[12,1]"], "a low and a high edge"),
         (["--recipe", "window_s=none"], "window_s must be two numbers"),
-        (["--recipe", "rate_hz=fast"], "rates must be numbers"),
+        (["--recipe", "rate_hz=fast"], "rate_hz must be a number"),
         (["--recipe", "channels=[]"], "each channel once"),
         (["--recipe", "band_hz=[1,12"], "cannot read"),
         (["--detector", "viana-variance:treshold=1"], "Known: "),

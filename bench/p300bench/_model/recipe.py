@@ -53,9 +53,10 @@ class Recipe:
                 continue
             ends = [end for end in pair or () if not (end is None and name == "band_hz")]
             if len(pair or ()) != 2 or not all(isinstance(end, Real) for end in ends):
-                return f"{name} must be two numbers, as [low,high], not {pair}"
-        if not isinstance(self.rate_hz or 0, Real) or not isinstance(self.min_rate_hz, Real):
-            return f"rates must be numbers, not {self.rate_hz!r} and {self.min_rate_hz!r}"
+                return f"{name} must be two numbers, as [1,12] or sweep[[1,12],[1,20]], not {pair}"
+        for name, rate_hz in (("rate_hz", self.rate_hz or 0), ("min_rate_hz", self.min_rate_hz)):
+            if not isinstance(rate_hz, Real):
+                return f"{name} must be a number, not {rate_hz!r}"
         if self.exact_rate not in (True, False):
             return f"exact_rate must be true or false, not {self.exact_rate!r}"
         return None

@@ -48,11 +48,11 @@ def with_recipe(detector: Detector, settings: Mapping[str, Any]) -> Detector:
     if changes.get("band_hz", ()) is None:
         changes["band_hz"] = (None, None)
     values = {name: getattr(recipe_of(detector), name) for name in _FIELDS} | changes
-    binding = {
+    binding: dict[str, Any] = {
         "exact_channels": bool(changes.get("channels")),
         "always_filter": "band_hz" in changes,
     }
-    recipe = AskedRecipe(**values, **binding) if any(binding.values()) else Recipe(**values)
+    recipe: Recipe = AskedRecipe(**values, **binding) if any(binding.values()) else Recipe(**values)
     return _WithRecipe(detector, recipe)
 
 

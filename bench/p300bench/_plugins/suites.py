@@ -99,6 +99,8 @@ def _entry(item: Any, folder: Path, kind: str) -> Entry:
     label = str(table.pop("label")) if "label" in table else None
     if kind == "detector":
         return Entry(name, table, label)
-    lists = {key: _names(table, key) for key in ("protocols", "subjects", "sessions")}
+    lists: dict[str, Any] = {
+        key: _names(table, key) for key in ("protocols", "subjects", "sessions")
+    }
     options = {key: value for key, value in table.items() if key not in lists}
     return Entry(name, options, label, **lists)
