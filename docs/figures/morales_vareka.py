@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from viana_rocco_jansen import IMAGES, at_work, legend
 
-from p300bench_detectors._morales.candidates import local_minima
-from p300bench_detectors._studies._report import BLUE, GREEN, GREY, ORANGE, new_figure
-from p300bench_detectors._vareka.stages import (
+from p300bench_detectors._papers.morales.candidates import local_minima
+from p300bench_detectors._papers.vareka.stages import (
     component_candidates,
     gaussian_base,
     matching_pursuit,
     normalise,
 )
+from p300bench_detectors._shared.studies.report import BLUE, GREEN, GREY, ORANGE, new_figure
 
 
 def morales() -> Figure:

@@ -9,10 +9,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import p300bench
-from p300bench_detectors._jansen.decomposition import prony_components
-from p300bench_detectors._rocco import interval_features
-from p300bench_detectors._studies._report import BLUE, GREEN, GREY, ORANGE, new_figure
-from p300bench_detectors._viana import common_average_reference, d_metric, remove_baseline
+from p300bench_detectors._papers.jansen.decomposition import prony_components
+from p300bench_detectors._papers.rocco.detector import interval_features
+from p300bench_detectors._papers.viana.detector import (
+    common_average_reference,
+    d_metric,
+    remove_baseline,
+)
+from p300bench_detectors._shared.studies.report import BLUE, GREEN, GREY, ORANGE, new_figure
 
 IMAGES = Path(__file__).parent.parent / "img"
 

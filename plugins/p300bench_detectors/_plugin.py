@@ -44,21 +44,61 @@ _EEGNET = (
 
 # Name, module and class, summary, citation.
 _METHODS = [
-    ("chance", "_chance:Chance", "Random scores: the floor", ""),
-    ("shrinkage-lda", "_shrinkage_lda:ShrinkageLda", "LDA with a shrunk covariance", _SHRINKAGE),
-    ("swlda", "_swlda:Swlda", "Stepwise LDA", _STEPWISE),
-    ("toeplitz-lda", "_toeplitz_lda:ToeplitzLda", "LDA, block-Toeplitz covariance", _TOEPLITZ),
-    ("xdawn-mdm", "_xdawn:XdawnMdm", "xDAWN covariances, nearest Riemannian mean", _XDAWN),
-    ("xdawn-tangent", "_xdawn:XdawnTangent", "xDAWN covariances, tangent space", _XDAWN),
-    ("eegnet", "_eegnet:Eegnet", "A compact convolutional network", _EEGNET),
+    ("chance", "_reference.chance:Chance", "Random scores: the floor", ""),
+    (
+        "shrinkage-lda",
+        "_reference.shrinkage_lda:ShrinkageLda",
+        "LDA with a shrunk covariance",
+        _SHRINKAGE,
+    ),
+    ("swlda", "_reference.swlda:Swlda", "Stepwise LDA", _STEPWISE),
+    (
+        "toeplitz-lda",
+        "_reference.toeplitz_lda:ToeplitzLda",
+        "LDA, block-Toeplitz covariance",
+        _TOEPLITZ,
+    ),
+    (
+        "xdawn-mdm",
+        "_reference.xdawn:XdawnMdm",
+        "xDAWN covariances, nearest Riemannian mean",
+        _XDAWN,
+    ),
+    ("xdawn-tangent", "_reference.xdawn:XdawnTangent", "xDAWN covariances, tangent space", _XDAWN),
+    ("eegnet", "_reference.eegnet:Eegnet", "A compact convolutional network", _EEGNET),
     ("robust-fusion", "_fusion:RobustFusion", "Our own: the one to pick for the best answer", ""),
-    ("morales-som", "_morales:MoralesSom", "Candidate waves and a self-organising map", _MORALES),
-    ("viana-variance", "_viana:VianaVariance", "A variance metric against a template", _VIANA),
-    ("vareka-som", "_vareka:VarekaSom", "Matching pursuit and an unsupervised map", _VAREKA),
-    ("rocco-lstm", "_rocco:RoccoLstm", "Interval features and an LSTM", _ROCCO),
-    ("jansen-lowpass", "_jansen:JansenLowpass", "Delta band by low-pass, threshold", _JANSEN),
-    ("jansen-wavelet", "_jansen:JansenWavelet", "Delta band by wavelets, threshold", _JANSEN),
-    ("jansen-prony", "_jansen:JansenProny", "Delta band by piecewise Prony, threshold", _JANSEN),
+    (
+        "morales-som",
+        "_papers.morales:MoralesSom",
+        "Candidate waves and a self-organising map",
+        _MORALES,
+    ),
+    (
+        "viana-variance",
+        "_papers.viana.detector:VianaVariance",
+        "A variance metric against a template",
+        _VIANA,
+    ),
+    ("vareka-som", "_papers.vareka:VarekaSom", "Matching pursuit and an unsupervised map", _VAREKA),
+    ("rocco-lstm", "_papers.rocco.detector:RoccoLstm", "Interval features and an LSTM", _ROCCO),
+    (
+        "jansen-lowpass",
+        "_papers.jansen:JansenLowpass",
+        "Delta band by low-pass, threshold",
+        _JANSEN,
+    ),
+    (
+        "jansen-wavelet",
+        "_papers.jansen:JansenWavelet",
+        "Delta band by wavelets, threshold",
+        _JANSEN,
+    ),
+    (
+        "jansen-prony",
+        "_papers.jansen:JansenProny",
+        "Delta band by piecewise Prony, threshold",
+        _JANSEN,
+    ),
 ]
 _NEED_TORCH = ("eegnet", "rocco-lstm")
 
@@ -90,6 +130,6 @@ def p300bench_detectors() -> list[Method]:
 @hookimpl
 def p300bench_studies() -> list[Study]:
     return [
-        Study(name, f"{__package__}._studies.{name}:run", summary=summary)
+        Study(name, f"{__package__}._papers.{name}.study:run", summary=summary)
         for name, summary in _STUDIES.items()
     ]

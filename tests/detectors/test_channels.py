@@ -5,7 +5,7 @@ import pytest
 
 from p300bench import Trials
 from p300bench._model.tracing import tracing
-from p300bench_detectors._channels import pick_channel, pick_channels, reject_artefacts
+from p300bench_detectors._shared.channels import pick_channel, pick_channels, reject_artefacts
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pywt
 import p300bench
 from p300bench import Events, InputError, Recording, Trials
 from p300bench._model.tracing import tracing
-from p300bench_detectors._jansen import JansenLowpass, JansenProny, JansenWavelet
-from p300bench_detectors._jansen.detector import threshold
+from p300bench_detectors._papers.jansen import JansenLowpass, JansenProny, JansenWavelet
+from p300bench_detectors._papers.jansen.detector import threshold
 
 ALL = [JansenLowpass, JansenWavelet, JansenProny]
 TIMES_S = np.arange(-125, 375) / 250

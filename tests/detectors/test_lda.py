@@ -6,9 +6,9 @@ from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import planted
-from p300bench_detectors._shrinkage_lda import ShrinkageLda
-from p300bench_detectors._swlda import stepwise
-from p300bench_detectors._toeplitz_lda import ToeplitzLda, block_toeplitz
+from p300bench_detectors._reference.shrinkage_lda import ShrinkageLda
+from p300bench_detectors._reference.swlda import stepwise
+from p300bench_detectors._reference.toeplitz_lda import ToeplitzLda, block_toeplitz
 
 
 @pytest.mark.parametrize(("n", "flat"), [(40, False), (400, False), (100, True)])

@@ -9,8 +9,8 @@ from scipy.ndimage import gaussian_filter1d
 import p300bench
 from p300bench import InputError, Skip, Trials, measure
 from p300bench._model.tracing import tracing
-from p300bench_detectors._morales import MoralesSom
-from p300bench_detectors._morales.candidates import (
+from p300bench_detectors._papers.morales import MoralesSom
+from p300bench_detectors._papers.morales.candidates import (
     Candidates,
     advanced_candidates,
     basic_candidates,
@@ -18,13 +18,13 @@ from p300bench_detectors._morales.candidates import (
     time_coincidence,
     widened_ranges,
 )
-from p300bench_detectors._morales.classifier import (
+from p300bench_detectors._papers.morales.classifier import (
     context_filter,
     p3_by_marks,
     ranked_sum,
     som_classifier,
 )
-from p300bench_detectors._morales.features import extract_features
+from p300bench_detectors._papers.morales.features import extract_features
 
 TIMES_S = np.arange(200) / 200
 RANGES = np.array([(0.19, 0.55), (0.34, 0.75), (3, 11)])

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from p300bench_detectors._jansen import JansenProny
-from p300bench_detectors._jansen.component import Component, Limits, refine, search
-from p300bench_detectors._jansen.prony import piecewise_prony
+from p300bench_detectors._papers.jansen import JansenProny
+from p300bench_detectors._papers.jansen.component import Component, Limits, refine, search
+from p300bench_detectors._papers.jansen.prony import piecewise_prony
 
 RATE_HZ = 31.25
 N = np.arange(63)

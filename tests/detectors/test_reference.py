@@ -95,7 +95,8 @@ def test_a_senseless_parameter_is_refused(name, parameter, value):
 def test_the_fast_detectors_import_no_slow_library():
     code = (
         "import sys\n"
-        "from p300bench_detectors import _fusion, _shrinkage_lda, _toeplitz_lda, _xdawn\n"
+        "from p300bench_detectors import _fusion\n"
+        "from p300bench_detectors._reference import shrinkage_lda, toeplitz_lda, xdawn\n"
         "print(*{'scipy', 'sklearn', 'pandas', 'torch'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

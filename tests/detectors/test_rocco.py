@@ -8,7 +8,7 @@ from p300bench import InputError, Trials
 
 torch = pytest.importorskip("torch")
 
-from p300bench_detectors._rocco import Lstm, RoccoLstm, interval_features  # noqa: E402
+from p300bench_detectors._papers.rocco.detector import Lstm, RoccoLstm, interval_features  # noqa: E402
 
 
 def plain_interval_features(x):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from minisom import MiniSom
 
-from p300bench_detectors._som import BatchSom
+from p300bench_detectors._shared.som import BatchSom
 
 DATA = np.random.default_rng(0).standard_normal((60, 3)) * [3, 2, 1]
 

@@ -9,8 +9,8 @@ from scipy import stats
 import p300bench
 import toy
 from p300bench import Dataset, Session, Skip
-from p300bench_detectors._studies.jansen import comparisons, recordings
-from p300bench_detectors._studies.jansen.paper import PAPER
+from p300bench_detectors._papers.jansen.study import comparisons, recordings
+from p300bench_detectors._papers.jansen.study.paper import PAPER
 
 
 def table(**columns):

@@ -7,8 +7,9 @@ import pytest
 import p300bench
 import toy
 from p300bench import Dataset, Download, InputError, Session, Skip
-from p300bench_detectors._studies import _data, vareka
-from p300bench_detectors._studies._report import main_table
+from p300bench_detectors._papers.vareka import study as vareka
+from p300bench_detectors._shared.studies import data as _data
+from p300bench_detectors._shared.studies.report import main_table
 
 COLUMNS = ["study", "measure", "paper", "real", "simulated", "remark"]
 

@@ -5,9 +5,10 @@ import pytest
 import p300bench
 import toy
 from p300bench import Events, Skip, Trials
-from p300bench_detectors._studies import rocco, viana
-from p300bench_detectors._studies._data import load_real
-from p300bench_detectors._studies._split import split
+from p300bench_detectors._papers.rocco import study as rocco
+from p300bench_detectors._papers.viana import study as viana
+from p300bench_detectors._shared.studies.data import load_real
+from p300bench_detectors._shared.studies.split import split
 
 
 def numbered(n, first=0, isi_s=1.0):

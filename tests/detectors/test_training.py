@@ -5,8 +5,8 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
-from p300bench_detectors._eegnet import _Convolution  # noqa: E402
-from p300bench_detectors._training import logits, train  # noqa: E402
+from p300bench_detectors._reference.eegnet import _Convolution  # noqa: E402
+from p300bench_detectors._shared.training import logits, train  # noqa: E402
 
 
 def line():

@@ -6,8 +6,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from p300bench import InputError, Trials, measure
 from p300bench._model.tracing import tracing
-from p300bench_detectors._vareka import VarekaSom
-from p300bench_detectors._vareka.stages import (
+from p300bench_detectors._papers.vareka import VarekaSom
+from p300bench_detectors._papers.vareka.stages import (
     clustering,
     component_candidates,
     cross_correlation,

@@ -8,8 +8,8 @@ from sklearn.preprocessing import scale
 
 import p300bench
 from p300bench import InputError, Trials
-from p300bench_detectors import _viana as viana
-from p300bench_detectors._viana import VianaVariance
+from p300bench_detectors._papers.viana import detector as viana
+from p300bench_detectors._papers.viana.detector import VianaVariance
 
 MONTAGE = ("Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz")
 

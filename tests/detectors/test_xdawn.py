@@ -10,10 +10,10 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 import planted
-from p300bench_detectors._logistic import logistic_regression
-from p300bench_detectors._riemann import logm, riemannian_mean
-from p300bench_detectors._spatial import erp_covariances, xdawn
-from p300bench_detectors._xdawn import XdawnMdm, XdawnTangent
+from p300bench_detectors._reference.xdawn import XdawnMdm, XdawnTangent
+from p300bench_detectors._shared.logistic import logistic_regression
+from p300bench_detectors._shared.riemann import logm, riemannian_mean
+from p300bench_detectors._shared.spatial import erp_covariances, xdawn
 
 TRAIN, TEST = planted.trials(120), planted.trials(40, seed=1)
 

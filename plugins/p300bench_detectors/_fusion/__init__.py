@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300bench import Detections, Recipe, Trials, note, stage
-
-from .._arrays import Bools, Floats
-from .._chain import Chain
-from .._discriminant import centre_classes
-from .._layout import Layout
-from .._parameters import require_counts, require_pairs, require_positive
-from .._threshold import Fit, Scorer, balanced_threshold
-from .conditioning import fit_conditioner
-from .linear import denoised_wave, matched_filter, noise_covariance
-from .tangent import tangent_classifier
-from .views import Crowd, View, standardised_sum, tangent_weight
+from p300bench_detectors._fusion.conditioning import fit_conditioner
+from p300bench_detectors._fusion.linear import denoised_wave, matched_filter, noise_covariance
+from p300bench_detectors._fusion.tangent import tangent_classifier
+from p300bench_detectors._fusion.views import Crowd, View, standardised_sum, tangent_weight
+from p300bench_detectors._shared.arrays import Bools, Floats
+from p300bench_detectors._shared.chain import Chain
+from p300bench_detectors._shared.discriminant import centre_classes
+from p300bench_detectors._shared.layout import Layout
+from p300bench_detectors._shared.parameters import require_counts, require_pairs, require_positive
+from p300bench_detectors._shared.threshold import Fit, Scorer, balanced_threshold
 
 
 @dataclass(kw_only=True)

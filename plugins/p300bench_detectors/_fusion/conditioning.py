@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300bench import stage
-
-from .._arrays import Bools, Floats
-from .._discriminant import centre_classes
-from .._riemann import spectral
-from .._toeplitz_lda import block_toeplitz
+from p300bench_detectors._shared.arrays import Bools, Floats
+from p300bench_detectors._shared.discriminant import centre_classes
+from p300bench_detectors._shared.riemann import spectral
+from p300bench_detectors._shared.toeplitz import block_toeplitz
 
 _MOST_TRIALS = 400  # that the robust statistics are taken from
 _FLAT = 1e-6  # of the greatest channel's scale

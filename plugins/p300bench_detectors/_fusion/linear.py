@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300bench import stage
-
-from .._arrays import Floats
-from .._toeplitz_lda import block_toeplitz
-from .conditioning import with_ridge
+from p300bench_detectors._fusion.conditioning import with_ridge
+from p300bench_detectors._shared.arrays import Floats
+from p300bench_detectors._shared.toeplitz import block_toeplitz
 
 _TAPER = 2.0  # whitened noise has a short memory, so long lags are mostly error
 _RIDGE = (0.05, 0.15)  # always, and for each feature a trial

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300bench import stage
-
-from .._arrays import Bools, Floats
-from .._discriminant import Linear
-from .._logistic import logistic_regression
-from .._riemann import logm, riemannian_mean, tangent_vectors
+from p300bench_detectors._shared.arrays import Bools, Floats
+from p300bench_detectors._shared.discriminant import Linear
+from p300bench_detectors._shared.logistic import logistic_regression
+from p300bench_detectors._shared.riemann import logm, riemannian_mean, tangent_vectors
 
 _N_PROTOTYPES = 2
 _MOST_CHANNELS = 12

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from p300bench import stage
-
-from .._arrays import Bools, Floats
-from .._discriminant import centre_classes
-from .._threshold import Scorer
+from p300bench_detectors._shared.arrays import Bools, Floats
+from p300bench_detectors._shared.discriminant import centre_classes
+from p300bench_detectors._shared.threshold import Scorer
 
 _TANGENT_WEIGHT = 0.6
 _TANGENT_TARGETS = 20  # with this many it gets half of that weight

@@ -219,5 +219,5 @@ def test_without_moabb_the_install_command_is_given(monkeypatch):
     monkeypatch.setattr(
         importlib.util, "find_spec", lambda n, *a: None if n == "moabb" else find(n, *a)
     )
-    with pytest.raises(InputError, match="pip install moabb$"):
+    with pytest.raises(InputError, match=r"pip install moabb$"):
         p300bench.open_dataset(NAME)

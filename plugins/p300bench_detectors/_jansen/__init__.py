@@ -1,5 +1,0 @@
-"""Jansen et al. 2004: the delta band of one channel, and a threshold on its peak."""
-
-from .detector import JansenLowpass, JansenProny, JansenWavelet
-
-__all__ = ["JansenLowpass", "JansenProny", "JansenWavelet"]

@@ -1,0 +1,1 @@
+"""The five papers: each method beside its own study."""

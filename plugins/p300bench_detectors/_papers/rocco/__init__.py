@@ -1,0 +1,1 @@
+"""Rocco et al.: interval features and an LSTM."""

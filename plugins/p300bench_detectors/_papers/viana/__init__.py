@@ -1,0 +1,1 @@
+"""Viana et al.: a variance metric against a template."""

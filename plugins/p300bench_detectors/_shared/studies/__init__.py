@@ -1,0 +1,1 @@
+"""What the papers' studies share: their data, their splits and their reports."""

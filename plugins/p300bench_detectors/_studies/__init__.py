@@ -1,1 +1,0 @@
-"""Each paper's own experiment, for `reproduce`: one module with a `run` for each."""

@@ -1,5 +1,0 @@
-"""Vařeka and Mautner: matching pursuit, and a self-organising map trained without labels."""
-
-from p300bench_detectors._vareka.detector import VarekaSom
-
-__all__ = ["VarekaSom"]
