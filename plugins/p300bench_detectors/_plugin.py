@@ -51,6 +51,12 @@ _METHODS = [
         "LDA with a shrunk covariance",
         _SHRINKAGE,
     ),
+    (
+        "single-channel-lda",
+        "_reference.shrinkage_lda:SingleChannelLda",
+        "shrinkage-lda on one channel, as most of the papers use",
+        _SHRINKAGE,
+    ),
     ("swlda", "_reference.swlda:Swlda", "Stepwise LDA", _STEPWISE),
     (
         "toeplitz-lda",

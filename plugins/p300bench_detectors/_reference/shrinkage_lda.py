@@ -4,13 +4,15 @@ The weights are those of scikit-learn's `LinearDiscriminantAnalysis("lsqr", "aut
 computed with numpy alone, because importing scikit-learn takes longer than all of a session's fits.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from p300bench import Detections, Recipe, Trials, stage
+from p300bench_detectors._shared.channels import pick_channel
 from p300bench_detectors._shared.discriminant import centre_classes, discriminant, ledoit_wolf
 from p300bench_detectors._shared.layout import Layout
+from p300bench_detectors._shared.parameters import require_channel
 
 
 @dataclass(kw_only=True)
@@ -35,3 +37,35 @@ class ShrinkageLda:
         with stage("classifier"):
             score = self._score(trials.data)
         return Detections(score, score > 0)
+
+
+@dataclass(kw_only=True)
+class SingleChannelLda:
+    """The same on one channel: what a linear method gets from as little as the papers use.
+
+    Attributes:
+        channel: If the data lack it, or it is None, one is picked as the papers' detectors do.
+    """
+
+    channel: str | None = "Pz"
+
+    def __post_init__(self) -> None:
+        require_channel(self)
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(channels=(self.channel,) if self.channel else None)
+
+    def fit(self, trials: Trials) -> None:
+        self._layout, self.n_channels = Layout.of(trials), 1
+        self._row = pick_channel(trials, self.channel)
+        self._lda = ShrinkageLda()
+        self._lda.fit(self._only_channel(trials))
+
+    def detect(self, trials: Trials) -> Detections:
+        return self._lda.detect(self._only_channel(self._layout.matched(trials)))
+
+    def _only_channel(self, trials: Trials) -> Trials:
+        return replace(
+            trials, data=trials.data[:, [self._row]], channels=(trials.channels[self._row],)
+        )

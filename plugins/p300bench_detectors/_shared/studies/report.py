@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from p300bench import Dataset, Skip
 
 NO_REAL_DATA = "no real data"
+TOO_LITTLE = "too little to compare: "
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
 
 T = TypeVar("T")
@@ -23,15 +24,42 @@ def attempt(experiment: Callable[[], T]) -> T | Skip:
         return skip
 
 
+class Basis(NamedTuple):
+    """What a figure rests on, such as "11 children; 95 training and 860 test epochs".
+
+    Attributes:
+        enough: False if that is too little to set the figure against the paper's.
+    """
+
+    text: str
+    enough: bool = True
+
+
+class Measured(NamedTuple):
+    """A figure that rests on something else than the rest of its column, or that has a spread.
+
+    Attributes:
+        over_seeds: The lowest and highest value over the simulator's seeds.
+    """
+
+    value: Any
+    basis: Basis | None = None
+    over_seeds: tuple[float, float] | None = None
+
+
 def main_table(
     paper: Mapping[str, Any],
     real: Mapping[str, Any] | Skip,
     simulated: Mapping[str, Any],
     remarks: Mapping[str, str] | None = None,
+    *,
+    real_basis: Basis | None = None,
+    simulated_basis: Basis | None = None,
 ) -> pd.DataFrame:
     """A row for each measure, in the order of `paper`, where None means "not reported".
 
-    A `Skip` as the real column, or as one of its values, gives "no real data" and the reason.
+    A `Skip` as the real column, or as one of its values, gives "no real data" and the reason. A
+    value may be `Measured`; otherwise it rests on its column's basis.
     """
     rows, told = [], set()
     for measure in {**paper, **simulated, **({} if isinstance(real, Skip) else real)}:
@@ -42,10 +70,24 @@ def main_table(
                 remark.append(f"No real data: {value}")
             told.add(str(value))
             value = NO_REAL_DATA
-        cells = [paper.get(measure), value, simulated.get(measure)]
-        rows.append([measure, *cells, " ".join(filter(None, remark))])
-    columns = ["measure", "paper", "real", "simulated", "remark"]
+        ours = _measured(value, real_basis), _measured(simulated.get(measure), simulated_basis)
+        cells = [measure, paper.get(measure), *(one.value for one in ours)]
+        rows.append([*cells, " ".join(filter(None, remark)), *map(_rests_on, ours)])
+    columns = ["measure", "paper", "real", "simulated", "remark", "real_basis", "simulated_basis"]
     return pd.DataFrame(rows, columns=columns, dtype=object)
+
+
+def _measured(value: Any, basis: Basis | None) -> Measured:
+    if isinstance(value, Measured):
+        return value._replace(basis=value.basis or basis)
+    return Measured(value, None if value is None or value is NO_REAL_DATA else basis)
+
+
+def _rests_on(figure: Measured) -> str:
+    parts = [TOO_LITTLE * (not figure.basis.enough) + figure.basis.text] if figure.basis else []
+    if figure.over_seeds:
+        parts.append("{:.3f} to {:.3f} over the seeds".format(*figure.over_seeds))
+    return "; ".join(parts)
 
 
 def side_by_side(columns: Mapping[str, Mapping[str, Any]], row_title: str) -> pd.DataFrame:
@@ -83,10 +125,13 @@ class Report:
     def summary(self, table: pd.DataFrame) -> pd.DataFrame:
         """Write the main table as `summary.csv`, with our distance from the paper; return it."""
         gaps = {
-            f"{column} − paper": list(map(_gap, table[column], table["paper"]))
+            f"{column} − paper": list(
+                map(_gap, table[column], table["paper"], table[f"{column}_basis"])
+            )
             for column in ("real", "simulated")
         }
-        wide = table.drop(columns="remark").assign(**gaps, remark=table["remark"])
+        last = {name: table[name] for name in ("remark", "real_basis", "simulated_basis")}
+        wide = table.drop(columns=list(last)).assign(**gaps, **last)
         self.table("summary", wide, "The paper's figures and ours")
         self.text("Simulated figures show how the method behaves on our model, and no more.")
         return table
@@ -102,9 +147,10 @@ class Report:
         self.text(f"![{name}]({name}.png)", caption)
 
 
-def _gap(ours: Any, paper: Any) -> float | None:
+def _gap(ours: Any, paper: Any, basis: str) -> float | None:
     """Only rates are compared: counts differ with the size of the data."""
-    return ours - paper if isinstance(ours, float) and isinstance(paper, float) else None
+    are_rates = isinstance(ours, float) and isinstance(paper, float)
+    return ours - paper if are_rates and not basis.startswith(TOO_LITTLE) else None
 
 
 def _markdown(table: pd.DataFrame) -> str:
