@@ -177,15 +177,32 @@ def test_the_average_p300_has_the_measured_height_latency_and_width():
     assert MIDLINE[waves.pattern.argmax()] == "Pz"
 
 
-def test_the_p300_grows_with_a_longer_isi_and_a_rarer_target():
-    heights = []
-    for session in "123":  # on one day: 2 s and 15%, 1 s and 15%, 1 s and 45%
-        trials = p300bench.prepare(
-            planted("sim-isi-pr", subjects="1", sessions=session),
-            Recipe(channels=("Pz",), band_hz=(None, None), rate_hz=None),
-        )
-        heights.append(trials.data[trials.y].mean(axis=0).max())
-    assert heights == sorted(heights, reverse=True)
+def isi_pr_heights(**effects):
+    """The average planted wave on one day: at 2 s and 15%, 1 s and 15%, and 1 s and 45%."""
+    recipe = Recipe(channels=("Pz",), band_hz=(None, None), rate_hz=None)
+    days = [planted("sim-isi-pr", subjects="1", sessions=name, **effects) for name in "123"]
+    trials = [p300bench.prepare(waves, recipe) for waves in days]
+    return np.array([part.data[part.y].mean(axis=0).max() for part in trials])
+
+
+def test_as_in_jansens_figure_a_longer_isi_gives_a_larger_wave_and_probability_matters_little():
+    slow, fast, frequent = isi_pr_heights()
+    assert slow > 1.3 * fast
+    assert frequent == pytest.approx(fast, rel=0.2)
+
+
+def test_the_effects_are_relative_changes_and_zero_is_none():
+    none = isi_pr_heights(isi_effect=0, probability_effect=0)
+    assert none == pytest.approx(none.mean(), rel=0.1)  # each is the mean of 60 or 90 waves
+    some = isi_pr_heights(isi_effect=1, probability_effect=-0.5)
+    assert some / none == pytest.approx([1, 0.5, 0.25], rel=1e-3)
+
+
+@pytest.mark.parametrize("option", ["isi_effect", "probability_effect"])
+@pytest.mark.parametrize("value", [-1, 50, "large", True, float("nan")])
+def test_a_bad_effect_is_named(option, value):
+    with pytest.raises(InputError, match=f"sim-isi-pr: {option} must be"):
+        p300bench.load("sim-isi-pr", **{option: value})
 
 
 def test_marks_are_the_waves_extent_and_of_the_papers_lengths():

@@ -25,6 +25,8 @@ SIXTEEN = tuple("Fp1 Fp2 F3 Fz F4 T7 T8 C3 Cz C4 P3 Pz P4 O1 Oz O2".split())  # 
 NINETEEN = tuple("Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split())  # noqa: SIM905
 FLASH_INTERVAL_S = 0.1875
 CHARACTER_PAUSE_S = 3.0
+# The ISI in seconds and the target probability of the three designs of Jansen et al.
+SLOW, FAST, FREQUENT = (2.0, 0.15), (1.0, 0.15), (1.0, 0.45)
 
 
 def gonogo(sitting: Sitting, *, n_trials: int) -> Recording:
@@ -77,7 +79,14 @@ def auditory(sitting: Sitting, *, n_tones: int) -> Recording:
 
 
 def isi_pr(
-    sitting: Sitting, *, n_stimuli: int, isi_s: float, target_probability: float, **labels: Any
+    sitting: Sitting,
+    *,
+    n_stimuli: int,
+    isi_s: float,
+    target_probability: float,
+    isi_effect: float,
+    probability_effect: float,
+    **labels: Any,
 ) -> Recording:
     """Jansen et al., with their average reference. `labels` are conditions without any effect."""
     levels = sitting.personal(ADULTS)
@@ -90,7 +99,11 @@ def isi_pr(
         day=sitting.day,
         **labels,
     )
-    waves = p300(levels, SIXTEEN, onset_s[events.labels], sitting.rng("p300"))
+    # The wave has its full height at 2 s and 15%.
+    size = 1.0 if isi_s == SLOW[0] else 1 / (1 + isi_effect)
+    if target_probability == FREQUENT[1]:
+        size *= 1 + probability_effect
+    waves = p300(levels, SIXTEEN, onset_s[events.labels], sitting.rng("p300"), size=size)
     recording = record(sitting, levels, SIXTEEN, 250.0, onset_s, [waves], events)
     return replace(recording, data=recording.data - recording.data.mean(axis=0))
 

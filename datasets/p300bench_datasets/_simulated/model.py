@@ -76,8 +76,14 @@ def p300(
     onset_s: NDArray[np.floating],
     rng: np.random.Generator,
     centre: str = "Pz",
+    size: float | None = None,
 ) -> Waves:
-    """A wave after each of these onsets, smaller the sooner it follows the one before."""
+    """A wave after each of these onsets.
+
+    `size` is their share of the full height. Without it, a wave is smaller the sooner it follows
+    the one before.
+    """
+    share = _recovered(onset_s, measured.P300_RECOVERY_S) if size is None else size
     latency_s, gain = _trial_jitter(levels, len(onset_s), rng)
     # Jitter widens and lowers the average, which is what was measured; undo that for one trial.
     average_s = 2 * levels.p300_width_s
@@ -86,7 +92,7 @@ def p300(
     return Waves(
         peak_s=onset_s + latency_s,
         length_s=length_s,
-        height_uv=height_uv * gain * _recovered(onset_s, measured.P300_RECOVERY_S),
+        height_uv=height_uv * gain * share,
         pattern=pattern(channels, PLACES[centre], measured.P300_SPREAD, centre),
     )
 

@@ -6,17 +6,17 @@ from typing import Any
 
 from p300bench import InputError, Recording, Session
 from p300bench_datasets._simulated import experiments
+from p300bench_datasets._simulated.experiments import FAST, FREQUENT, SLOW
 from p300bench_datasets._simulated.model import Sitting
 
 # For each subject, the settings of each session.
 Schedule = list[list[dict[str, Any]]]
 
-SLOW, FAST, FREQUENT = (2.0, 0.15), (1.0, 0.15), (1.0, 0.45)
 # Jansen et al. name their comparisons, but not their calendar. This one allows them all.
 DAYS = {1: (1, 22, 43, 64, 92), 2: (1, 15, 29, 43, 61), 3: (1, 8, 22), 4: (1, 8, 22)}
 
 
-def _isi_pr_sessions(subject: int) -> Iterator[dict[str, Any]]:
+def _isi_pr_calendar(subject: int) -> Iterator[dict[str, Any]]:
     for nth, day in enumerate(DAYS[subject]):
         # Comparing the first 20 targets with the next 20 takes the longer sessions.
         n_slow = 400 if subject <= 2 else 200
@@ -54,7 +54,7 @@ SCHEDULES: dict[str, tuple[Callable[..., Recording], Schedule, Schedule]] = {
     ),
     "sim-isi-pr": (
         experiments.isi_pr,
-        [list(_isi_pr_sessions(subject)) for subject in DAYS],
+        [list(_isi_pr_calendar(subject)) for subject in DAYS],
         [[_isi_pr(1, 1, SLOW, 140), _isi_pr(1, 1, FAST, 140)], [_isi_pr(2, 1, FREQUENT, 100)]],
     ),
 }
@@ -73,13 +73,40 @@ def sessions(
     dataset: str, /, *, size: str = "paper", seed: int = 0, p300_scale: float = 1.0
 ) -> list[Session]:
     """List a simulator's sessions. `p300_scale` multiplies the P300; at 0 the classes are alike."""
+    return _listed(dataset, size, seed, p300_scale)
+
+
+def isi_pr_sessions(
+    *,
+    size: str = "paper",
+    seed: int = 0,
+    p300_scale: float = 1.0,
+    isi_effect: float = 0.5,
+    probability_effect: float = -0.1,
+) -> list[Session]:
+    """The effects are relative changes of the P300's height, and 0 is none.
+
+    `isi_effect` is that from an ISI of 1 s to 2 s, and `probability_effect` that from 15% of
+    targets to 45%. In Fig. 1 of Jansen et al. the first is large and the second is slight.
+    """
+    effects = {"isi_effect": isi_effect, "probability_effect": probability_effect}
+    for name, value in effects.items():
+        if isinstance(value, bool) or not isinstance(value, int | float) or not -1 < value <= 10:
+            raise InputError(
+                f"sim-isi-pr: {name} must be above -1 and at most 10, such as 0.5 for a wave "
+                f"that is 50% larger, not {value!r}"
+            )
+    return _listed("sim-isi-pr", size, seed, p300_scale, **effects)
+
+
+def _listed(dataset: str, size: str, seed: int, p300_scale: float, **options: Any) -> list[Session]:
     experiment, paper, small = SCHEDULES[dataset]
     schedules = {"paper": paper, "small": small, "quick": QUICK[dataset]}
     require_size(dataset, size, list(schedules))
     listed = []
     for subject, plans in enumerate(schedules[size], start=1):
         for name, plan in enumerate(plans, start=1):
-            settings = dict(plan)
+            settings = plan | options
             day = settings.pop("day", 1)
             sitting = Sitting(dataset, str(subject), str(name), seed, p300_scale, day)
             load = partial(experiment, sitting, **settings)
