@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import erf
 
 from p300bench import InputError, Trials, measure
 from p300bench._model.tracing import tracing
@@ -68,10 +69,22 @@ def test_clustering_orders_the_map_and_fits_the_data():
 
 
 def test_correlation_has_the_closed_form_of_two_gaussians():
-    codebook = np.array([bump(0.36, 0.2), bump(0.648, 0.2), np.full(250, -0.05)])
-    expected = [2**-0.5, 2**-0.5 * np.exp(-np.pi / 2), -0.05]
+    outside = (TIMES_S < 0.25) | (TIMES_S > 0.45)
+    codebook = np.array([bump(0.35, 0.2), np.full(250, 0.05), outside])
+    expected = [2**-0.5 * erf((2 * np.pi) ** 0.5 / 2), 0.05 * erf(np.pi**0.5 / 2), 0]
     found = cross_correlation(codebook, TIMES_S, (0.25, 0.45), 0.2)
-    assert found == pytest.approx(expected, abs=1e-4)
+    assert found == pytest.approx(expected, abs=3e-4)
+
+
+def test_an_interval_between_two_samples_takes_the_nearer():
+    found = cross_correlation(np.eye(250), TIMES_S, (0.3005, 0.301), 0.2)
+    assert np.flatnonzero(found).tolist() == [75]
+
+
+def test_labelled_units_find_a_wave_at_any_latency():
+    test = planted(200, 2, 0.8)
+    found = fitted(planted(60, 1, 0.8), labelled_units=True).detect(test.blind())
+    assert min(measure(test, found)[name] for name in ("sensitivity", "specificity")) > 0.7
 
 
 def test_it_finds_a_wave_only_at_the_latency_of_a_p300():

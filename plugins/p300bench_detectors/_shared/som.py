@@ -6,6 +6,7 @@ import numpy as np
 from minisom import MiniSom
 from scipy.cluster.vq import vq
 from scipy.linalg import toeplitz
+from scipy.sparse import csc_array
 from scipy.spatial.distance import cdist
 
 from p300bench_detectors._shared.arrays import Floats, Ints
@@ -39,13 +40,18 @@ class BatchSom(MiniSom):  # type: ignore[misc]
         weights = self.get_weights()
         with_count = np.column_stack([data, np.ones(len(data))])
         for radius in radii:
-            won = np.zeros((len(self.codebook), with_count.shape[1]))
-            np.add.at(won, vq(data, self.codebook, check_finite=False)[0], with_count)
-            # A Gaussian neighbourhood is one blur along the rows and one along the columns.
-            near = self.neighborhood((0, 0), radius)
-            won = toeplitz(near[:, 0]) @ won.reshape(len(weights), -1)
-            won = toeplitz(near[0]) @ won.reshape(*weights.shape[:2], -1)
+            winners = vq(data, self.codebook, check_finite=False)[0]
+            won = self.neighbourhood_sums(winners, with_count, radius)
             np.divide(won[..., :-1], won[..., -1:], out=weights, where=won[..., -1:] > 0)
+
+    def neighbourhood_sums(self, winners: Ints, values: Floats, radius: float) -> Floats:
+        """(rows, columns, values): the samples' values, each weighted by its winner's nearness."""
+        n, shape = len(winners), self.get_weights().shape[:2]
+        wins = csc_array((np.ones(n), winners, np.arange(n + 1)), shape=(len(self.codebook), n))
+        # A Gaussian neighbourhood is one blur along the rows and one along the columns.
+        near = self.neighborhood((0, 0), radius)
+        sums = toeplitz(near[:, 0]) @ (wins @ values).reshape(shape[0], -1)
+        return toeplitz(near[0]) @ sums.reshape(*shape, -1)
 
     def winners(self, data: Floats) -> Ints:
         """Each sample's best matching unit."""

@@ -10,6 +10,7 @@ from p300bench_detectors._papers.vareka.stages import (
     component_candidates,
     cross_correlation,
     gaussian_base,
+    label_units,
     matching_pursuit,
     normalise,
 )
@@ -31,13 +32,15 @@ class VarekaSom:
     """Says yes if an epoch's winning unit resembles a P300.
 
     Attributes:
-        channel: None picks one on the training trials. Labels serve nothing else.
+        channel: None picks one on the training trials.
         reject_uv: Training epochs that pass this amplitude are dropped. None keeps all.
         scales_s: The narrowest and the widest atom, as `s` in exp(-π (t / s)²).
-        latency_s: Where the Gaussian that stands for the P300 may peak.
+        latency_s: The samples that are correlated with a Gaussian, which stands for the P300.
         p300_scale_s: That Gaussian's `s`.
         threshold: Units with a higher correlation are tagged. It suits 1 s at 250 Hz.
         max_trials: Of more clean training epochs, a random sample trains.
+        labelled_units: Tag units by the classes of the training epochs that they win, and not by
+            their correlation. The paper proposes this, but does not try it.
     """
 
     channel: str | None = "Cz"
@@ -55,6 +58,7 @@ class VarekaSom:
     p300_scale_s: float = 0.2
     threshold: float = 0.03
     max_trials: int = 1000
+    labelled_units: bool = False
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -65,6 +69,7 @@ class VarekaSom:
         require_pairs(self, "band_hz", open_ended=True)
         require_counts(self, "n_atoms", "rough_epochs", "fine_epochs", "max_trials")
         require_map_shape(self)
+        require(self, "labelled_units", isinstance(self.labelled_units, bool), "true or false")
         sample_s, (early_s, late_s) = 1 / self.rate_hz, self.latency_s
         require(self, "scales_s", self.scales_s[0] >= sample_s, "at least one sample wide")
         require(self, "p300_scale_s", self.p300_scale_s >= sample_s, "at least one sample wide")
@@ -99,14 +104,18 @@ class VarekaSom:
             self.correlation_ = cross_correlation(
                 self.som_.codebook, trials.times_s, self.latency_s, self.p300_scale_s
             )
+            self.score_, self.tagged_ = self.correlation_, self.correlation_ > self.threshold
+            if self.labelled_units:
+                self.score_ = label_units(self.som_, trials.data[:, self.channel_], trials.y)
+                self.tagged_ = self.score_ > 0
 
     def detect(self, trials: Trials) -> Detections:
         trials = self._layout.matched(trials)
         with stage("features"):
             features = normalise(trials.data[:, self.channel_])
         with stage("map look-up"):
-            score = self.correlation_[self.som_.winners(features)]
-        return Detections(score, score > self.threshold)
+            winners = self.som_.winners(features)
+        return Detections(self.score_[winners], self.tagged_[winners])
 
     def _training_epochs(self, trials: Trials) -> Floats:
         signal = trials.data[:, self.channel_]

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from p300bench_detectors._shared.arrays import Floats
+from p300bench_detectors._shared.arrays import Bools, Floats
 from p300bench_detectors._shared.som import BatchSom
 
 _SCALES_PER_OCTAVE = 2
 _LATENCIES_PER_SCALE = 10
 _ROUNDING = 1e-9
+_LABEL_RADIUS = 2.0  # as at the start of the fine phase
 
 
 def gaussians(times_s: Floats, latencies_s: Floats, scale_s: float) -> Floats:
@@ -61,11 +62,33 @@ def clustering(
     return som
 
 
+def within(times_s: Floats, latency_s: tuple[float, float]) -> Bools:
+    """The samples in the interval or, if it falls between two, the nearest."""
+    distance_s = np.abs(times_s - np.clip(times_s, *latency_s))
+    return distance_s <= distance_s.min() + _ROUNDING
+
+
 def cross_correlation(
     codebook: Floats, times_s: Floats, latency_s: tuple[float, float], scale_s: float
 ) -> Floats:
-    """Each unit's largest product with a Gaussian of unit sum that peaks within `latency_s`."""
-    inside = (times_s >= latency_s[0] - _ROUNDING) & (times_s <= latency_s[1] + _ROUNDING)
-    latencies_s = times_s[inside] if inside.any() else np.array([np.mean(latency_s)])
-    p300 = gaussians(times_s, latencies_s, scale_s)
-    return (codebook @ (p300 / p300.sum(axis=1, keepdims=True)).T).max(axis=1)
+    """The largest product of a unit's samples in `latency_s` with a Gaussian that peaks there.
+
+    The Gaussian has unit sum over the epoch. Scaling it again after the cut would make up for the
+    half that it loses at the interval's ends, and so favour waves that peak just outside.
+    """
+    inside = within(times_s, latency_s)
+    p300 = gaussians(times_s, times_s[inside], scale_s)
+    p300 /= p300.sum(axis=1, keepdims=True)
+    return (codebook[:, inside] @ p300[:, inside].T).max(axis=1)
+
+
+def label_units(som: BatchSom, epochs: Floats, labels: Bools) -> Floats:
+    """Section 1.2: how far targets outweigh non-targets at each unit, from -1 to 1.
+
+    The classes weigh the same. Most units win few epochs or none, so their neighbours' count too.
+    """
+    classes = np.column_stack([labels, ~labels])
+    shares = classes / np.maximum(classes.sum(axis=0), 1)
+    won = som.neighbourhood_sums(som.winners(normalise(epochs)), shares, _LABEL_RADIUS)
+    targets, others = won.reshape(-1, 2).T
+    return (targets - others) / np.maximum(targets + others, np.finfo(float).tiny)
