@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+import p300bench
 import planted
 from p300bench_detectors._reference.shrinkage_lda import ShrinkageLda
 from p300bench_detectors._reference.swlda import stepwise
@@ -71,3 +72,18 @@ def test_stepwise_removes_a_feature_that_later_ones_make_idle():
     x, y = np.column_stack([a + b + 0.7 * noise, a, b]), a + b + 0.3 * other > 0
     assert np.flatnonzero(stepwise(x, y, 0.10, 0.15, 1)).tolist() == [0]
     assert np.flatnonzero(stepwise(x, y, 0.10, 0.15, 3)).tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("wanted", "row"), [("Fz", 0), (None, 1), ("Oz", 1)])
+def test_single_channel_lda_is_shrinkage_lda_on_the_wanted_or_the_clearest_channel(wanted, row):
+    y = np.arange(200) % 5 == 0
+    data = np.random.default_rng(0).normal(size=(200, 3, 32))
+    data[y, 1, 12:18] += 1
+    whole = p300bench.Trials(data, 40, ("Fz", "Cz", "Pz"), labels=y)
+    part = p300bench.Trials(data[:, [row]], 40, ("one",), labels=y)
+    single = p300bench.make_detector("single-channel-lda", channel=wanted)
+    plain = p300bench.make_detector("shrinkage-lda")
+    single.fit(whole)
+    plain.fit(part)
+    assert (single.detect(whole).score == plain.detect(part).score).all()
+    assert single.n_channels == 1

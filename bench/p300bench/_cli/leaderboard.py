@@ -31,9 +31,10 @@ _HEADINGS = {
     "Accuracy": "acc",
     "Always no": "all no",
     "Cost": "cost",
+    "Channels": "ch",
 }
-_ONLY_IF_WIDE = ("95% interval", "Balanced accuracy")
-_WIDE = 100
+_LEAST_WIDTHS = {"95% interval": 106, "Balanced accuracy": 91, "Behind first": 80}
+_WIDE = 110
 _LONG_NAME = 28
 _LEAST_ROOM = 20  # for names, beside the numbers
 _MOST_PROBLEMS = 8
@@ -72,10 +73,12 @@ def print_leaderboard(report: Report) -> None:
 def _print_ranking(board: Board, width: int) -> None:
     table = tables.ranking(board)
     rows = [dict(zip(table.columns, map(str, row), strict=True)) for row in table.rows]
+    for row in rows:
+        row["Detector"] += " *" * bool(row["Adapted"])
     shown = [
         column
         for column in _HEADINGS
-        if any(row[column] for row in rows) and (width >= _WIDE or column not in _ONLY_IF_WIDE)
+        if any(row[column] for row in rows) and width >= _LEAST_WIDTHS.get(column, 0)
     ]
     headings = [_HEADINGS[column] for column in shown]
     cells = [[row[column] for column in shown] for row in rows]
@@ -117,6 +120,9 @@ def _legend(boards: list[Board]) -> str:
         parts.append('"behind" (in AUC) and "won–lost" (in subjects) are against the first row.')
     if any(standing.tied for board in boards for standing in board.standings):
         parts.append("= marks a tie.")
+    parts.append('"ch" is the number of channels used.')
+    if any("Adapted" in tables.short_ranking(board).columns for board in boards):
+        parts.append("* could not run as published on some of these data; the notes say why.")
     if any(board.unranked for board in boards):
         parts.append("† is not ranked, and its means cover only the sessions that it finished.")
     return " ".join(parts)

@@ -90,7 +90,9 @@ def _ranking(board: Board) -> Table:
         spread = f"±{sds[standing.detector]:.3f}" if standing.detector in sds else ""
         row[table.columns.index("AUC")] = auc._replace(text=auc.text + spread)
     sessions = ["Sessions"] * bool(board.unranked)
-    return table._replace(rows=rows).only([*_RANKING, "Balanced accuracy", "Cost", *sessions])
+    return table._replace(rows=rows).only(
+        [*_RANKING, "Balanced accuracy", "Cost", "Channels", "Adapted", *sessions]
+    )
 
 
 def _setting(board: Board) -> str:
@@ -126,5 +128,7 @@ def _ranking_caption(board: Board, datasets: Datasets) -> str:
         "Behind first (in AUC) and wins–losses (in subjects) compare each detector with the first"
         * bool(board.pairs),
         "Cost is the time for one session",
+        "Adapted counts the sessions in which a method could not run as published"
+        * ("Adapted" in tables.short_ranking(board).columns),
     ]
     return " ".join(f"{sentence}." for sentence in sentences if sentence)

@@ -16,7 +16,8 @@ LEGEND = (
     "signed-rank tests, Holm's correction, 5%). Behind first is the first detector's AUC less this "
     "one's, on the sessions that both finished. Wins–losses counts the subjects in whom this "
     "detector scored higher and lower than the first. Cost is the time to prepare, fit and detect "
-    "for one session, over all its folds."
+    "for one session, over all its folds. Channels is how many the detector used, on average. "
+    "Adapted counts the sessions in which a method could not run as published; the notes say why."
 )
 NOT_RANKED = "Not ranked: did not finish every session"
 _RATES = {
@@ -35,7 +36,7 @@ def ranking(board: Board) -> Table:
     """Every column. † stands in for the rank of a detector that left sessions unfinished."""
     columns = ["Rank", "Detector", "AUC", "95% interval", "Behind first", "Wins–losses"]
     return Table(
-        [*columns, *_RATES, *_TIMES, "Sessions"],
+        [*columns, *_RATES, *_TIMES, "Sessions", "Channels", "Adapted"],
         [_ranking_row(board, standing) for standing in board.standings],
         divider=(len(board.ranked), NOT_RANKED) if board.unranked else None,
     )
@@ -43,7 +44,8 @@ def ranking(board: Board) -> Table:
 
 def short_ranking(board: Board) -> Table:
     """What a reader needs to choose a detector."""
-    return ranking(board).only(["Rank", "Detector", "AUC", "Behind first", "Wins–losses", "Cost"])
+    columns = ["Rank", "Detector", "AUC", "Behind first", "Wins–losses", "Cost"]
+    return ranking(board).only([*columns, "Channels", "Adapted"])
 
 
 def other_scores(board: Board) -> Table:
@@ -63,7 +65,18 @@ def _ranking_row(board: Board, standing: Standing) -> list[str | Number]:
         *(Number(rate(means[key]), means[key]) for key in _RATES.values()),
         *(Number(duration(means[key]), means[key]) for key in _TIMES.values()),
         Number(f"{standing.n_sessions} of {board.n_sessions}", standing.n_sessions),
+        Number("" if math.isnan(n := means["n_channels"]) else f"{n:.0f}", n),
+        _adapted(board, standing),
     ]
+
+
+def _adapted(board: Board, standing: Standing) -> Number:
+    """In how many sessions the detector said that it departs from its published method."""
+    jobs = [job for job in board.grid.jobs if job.name.detector == standing.detector]
+    n = sum(any(note.startswith("adapted:") for note in job.notes) for job in jobs)
+    return Number(
+        "" if not n else "all" if n >= standing.n_sessions else f"{n} of {standing.n_sessions}", n
+    )
 
 
 def _against_first(board: Board, standing: Standing) -> list[Number]:

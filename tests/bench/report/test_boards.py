@@ -7,6 +7,7 @@ from scipy import stats
 import stored
 from p300bench._report.boards import boards_of, headlines
 from p300bench._report.collection import collect
+from p300bench._report.tables import short_ranking
 from p300bench._report.verdict import about_unranked, verdict
 from stored import record, study
 
@@ -155,3 +156,16 @@ def test_the_best_trade_offs_are_those_that_nothing_beats_in_both():
         [record(d, auc, timings=stored.timings(prepare_s=s)) for d, (auc, s) in entries.items()]
     )
     assert {s.detector for s in board.standings if s.best_trade_off} == {"fast", "middle", "slow"}
+
+
+def test_the_table_shows_channels_and_where_a_method_is_adapted():
+    told = {"notes": ("adapted: no marks",), "n_channels": (1,)}
+    records = [record("som", 0.6, subject=s, **told) for s in "AB"]
+    records += [record("some", 0.7, subject="A", **told), record("some", 0.7, subject="B")]
+    records += [record("lda", subject=s, n_channels=(n,)) for s, n in (("A", 8), ("B", 4))]
+    table = short_ranking(boards(records)[0]).only(["Detector", "Channels", "Adapted"])
+    assert [list(map(str, row)) for row in table.rows] == [
+        ["lda", "6", ""],
+        ["some", "1", "1 of 2"],
+        ["som", "1", "all"],
+    ]
