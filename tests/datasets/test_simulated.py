@@ -18,7 +18,7 @@ import p300bench
 import p300bench_datasets
 from p300bench import Events, InputError, Recipe, Recording
 from p300bench._evaluate.speller import recorded_pause_s
-from p300bench_datasets._simulated import hybrid, levels, ongoing
+from p300bench_datasets._simulated import hybrid, levels, marking, ongoing
 from p300bench_datasets._simulated.levels import ADULTS, CHILDREN
 from p300bench_datasets._simulated.model import Sitting, p300
 from p300bench_datasets._simulated.waves import Waves
@@ -199,14 +199,51 @@ def test_the_effects_are_relative_changes_and_zero_is_none():
 
 
 @pytest.mark.parametrize("option", ["isi_effect", "probability_effect"])
-@pytest.mark.parametrize("value", [-1, 50, "large", True, float("nan")])
+@pytest.mark.parametrize("value", [-1, 50, True, float("nan")])
 def test_a_bad_effect_is_named(option, value):
     with pytest.raises(InputError, match=f"sim-isi-pr: {option} must be"):
         p300bench.load("sim-isi-pr", **{option: value})
 
 
-def test_marks_are_the_waves_extent_and_of_the_papers_lengths():
-    waves = planted("sim-gonogo")
+def test_marks_lie_at_minima_of_pz_on_either_side_of_the_planted_peak():
+    recording, waves = first("sim-gonogo"), planted("sim-gonogo")
+    events, pz = recording.events, recording.channels.index("Pz")
+    spans = (events.onset_s[:, None] + events.marks_s)[events.labels] * recording.rate_hz
+    np.testing.assert_allclose(spans, spans.round(), atol=1e-6)
+    assert np.isin(spans.round(), find_peaks(-recording.data[pz])[0]).all()
+    peaks = find_peaks(waves.data[pz], height=1)[0]
+    assert ((spans[:, 0] < peaks) & (peaks < spans[:, 1])).all()
+
+
+def test_the_kind_of_marks_changes_no_signal_and_no_label():
+    minima, extent = first("sim-gonogo"), first("sim-gonogo", marks="planted")
+    np.testing.assert_array_equal(minima.data, extent.data)
+    np.testing.assert_array_equal(minima.events.labels, extent.events.labels)
+    np.testing.assert_array_equal(np.isnan(minima.events.marks_s), np.isnan(extent.events.marks_s))
+
+
+@pytest.mark.parametrize("rate_hz", [200, 1000])
+def test_marks_pass_over_wiggles_on_the_wave_and_ignore_what_lies_above_50_hz(rate_hz):
+    times_s = np.arange(3 * rate_hz) / rate_hz - 1
+    corners = {0.2: -60, 0.3: 10, 0.38: -20, 0.46: 30, 0.48: 20, 0.52: 40, 0.6: -30, 0.7: 0}
+    pz = np.interp(times_s, list(corners), list(corners.values()))
+    pz += 20 * np.sin(2 * np.pi * 130 * times_s) * (rate_hz == 1000)
+    events = Events(np.array([True, False]), np.array([1.0, 2.0]))
+    events = replace(events, marks_s=np.array([[0.4, 0.59], [np.nan, np.nan]]))
+    marked = marking.marked_at_minima(Recording(pz[None], rate_hz, ("Pz",), events))
+    assert marked.events.marks_s[0] == pytest.approx([0.38, 0.6], abs=0.006)
+    flat = marking.marked_at_minima(Recording(0 * pz[None], rate_hz, ("Pz",), events))
+    assert flat.events.marks_s[0].tolist() == [0.4, 0.59]
+
+
+@pytest.mark.parametrize("name", ["sim-gonogo", "hybrid-gonogo"])
+def test_an_unknown_kind_of_marks_is_named(name):
+    with pytest.raises(InputError, match=f"{name}: marks must be 'minima' or 'planted'"):
+        p300bench.load(name, marks="peaks")
+
+
+def test_planted_marks_are_the_waves_extent_and_of_the_papers_lengths():
+    waves = planted("sim-gonogo", marks="planted")
     assert_waves_fill_their_marks(waves)
     frequency_hz = 1 / np.diff(waves.events.marks_s[waves.events.labels])
     assert 3 <= frequency_hz.min() < frequency_hz.max() <= 11
@@ -273,20 +310,24 @@ def test_the_hybrid_keeps_no_sample_of_a_real_target_and_keeps_trials_aligned():
     clock = np.tile(np.arange(2000) / 100, (3, 1))  # each sample holds its own time
     real = Recording(clock, 100, ("Fz", "Cz", "Pz"), Events(targets, onset_s))
     sitting = Sitting("hybrid-gonogo", "1", "1", seed=0, p300_scale=0)
-    made = hybrid.load(sitting, lambda: real, None)
+    made = hybrid.load(sitting, lambda: real, None, "planted")
     since_target_s = made.data[0, :, None] - onset_s[targets]
     assert not ((since_target_s >= 0) & (since_target_s < 2.5)).any()
     at_onsets = made.data[0, np.round(made.events.onset_s * 100).astype(int)]
     np.testing.assert_allclose(at_onsets, onset_s[[2, 3, 7, 8, 9, 10]])
     assert made.breaks == tuple(np.flatnonzero(np.diff(made.data[0]) > 0.011) + 1)
-    full = hybrid.load(replace(sitting, p300_scale=1), lambda: real, None)
+    full = hybrid.load(replace(sitting, p300_scale=1), lambda: real, None, "planted")
     assert full.events.labels.sum() == 2
     assert_waves_fill_their_marks(replace(full, data=full.data - made.data))
 
 
 @pytest.mark.real
 def test_the_hybrid_on_a_real_child():
-    waves = planted("hybrid-gonogo", subjects="DolniBela_17", size="small")
+    child = {"subjects": "DolniBela_17", "size": "small"}
+    waves = planted("hybrid-gonogo", marks="planted", **child)
+    marks_s = first("hybrid-gonogo", **child).events.marks_s[waves.events.labels]
+    moved_s = np.abs(marks_s - waves.events.marks_s[waves.events.labels])
+    assert 0 < moved_s.min() < np.median(moved_s) < 0.03
     assert Counter(waves.events.labels) == {True: 15, False: 30}
     assert_waves_fill_their_marks(waves)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from p300bench import Dataset, Session
 from p300bench_datasets._simulated import hybrid
-from p300bench_datasets._simulated.schedules import isi_pr_sessions, sessions
+from p300bench_datasets._simulated.schedules import gonogo_sessions, isi_pr_sessions, sessions
 
 _SUMMARIES = {
     "gonogo": "Simulated Go/NoGo in 27 children, with each wave's start and end",
@@ -14,7 +14,10 @@ _SUMMARIES = {
     "auditory": "Simulated auditory oddball: 2 subjects, 19 channels",
     "isi-pr": "Simulated visual oddball: 35 sessions that vary ISI and target probability",
 }
-_WITH_OWN_PARAMETERS: dict[str, Callable[..., list[Session]]] = {"isi-pr": isi_pr_sessions}
+_WITH_OWN_PARAMETERS: dict[str, Callable[..., list[Session]]] = {
+    "gonogo": gonogo_sessions,
+    "isi-pr": isi_pr_sessions,
+}
 
 DATASETS = [
     Dataset(

@@ -17,6 +17,7 @@ from p300bench_datasets._simulated.levels import (
     EARLY_WIDTH_S,
     SPELLERS,
 )
+from p300bench_datasets._simulated.marking import marked_at_minima
 from p300bench_datasets._simulated.model import MARGIN_S, Sitting, marked_waves, p300, record
 
 EIGHT = ("Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1")
@@ -29,13 +30,14 @@ CHARACTER_PAUSE_S = 3.0
 SLOW, FAST, FREQUENT = (2.0, 0.15), (1.0, 0.15), (1.0, 0.45)
 
 
-def gonogo(sitting: Sitting, *, n_trials: int) -> Recording:
+def gonogo(sitting: Sitting, *, n_trials: int, marks: str) -> Recording:
     """Morales et al. Whether a trial holds a wave does not depend on its stimulus."""
     levels = sitting.personal(CHILDREN)
     onset_s, markers = _sequence(sitting, n_trials, 2.0, "go", nogo=0.25)
     waves, marks_s = marked_waves(levels, EIGHT, onset_s, sitting.rng("p300"))
     events = paradigms.gonogo(Stimuli(onset_s, markers), target="nogo", marks_s=marks_s)
-    return record(sitting, levels, EIGHT, 200.0, onset_s, [waves], events)
+    recording = record(sitting, levels, EIGHT, 200.0, onset_s, [waves], events)
+    return marked_at_minima(recording) if marks == "minima" else recording
 
 
 def speller(sitting: Sitting, *, n_characters: int, n_repetitions: int) -> Recording:

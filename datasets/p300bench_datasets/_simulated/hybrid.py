@@ -12,27 +12,31 @@ from p300bench_datasets._paradigms import Stimuli, gonogo
 from p300bench_datasets._real import guess_the_number
 from p300bench_datasets._real.runs import Joined, join
 from p300bench_datasets._simulated.levels import CHILDREN
+from p300bench_datasets._simulated.marking import MARKS, marked_at_minima
 from p300bench_datasets._simulated.model import Sitting, marked_waves
-from p300bench_datasets._simulated.schedules import require_size
+from p300bench_datasets._simulated.schedules import require_choice
 
 NAME = "hybrid-gonogo"
 BEFORE_S = 0.5
 SMALL_TRIALS = 45
 
 
-def sessions(*, size: str = "paper", seed: int = 0, p300_scale: float = 1.0) -> list[Session]:
+def sessions(
+    *, size: str = "paper", seed: int = 0, p300_scale: float = 1.0, marks: str = "minima"
+) -> list[Session]:
     """The children of `guess-the-number`. The small size keeps each one's first trials only."""
-    require_size(NAME, size, ("paper", "small"))
+    require_choice(NAME, "size", size, ("paper", "small"))
+    require_choice(NAME, "marks", marks, MARKS)
     limit = SMALL_TRIALS if size == "small" else None
     listed = []
     for real in guess_the_number.sessions():
         sitting = Sitting(NAME, real.subject, real.name, seed, p300_scale)
-        listed.append(replace(real, load=partial(load, sitting, real.load, limit)))
+        listed.append(replace(real, load=partial(load, sitting, real.load, limit, marks)))
     return listed
 
 
 def load(
-    sitting: Sitting, read: Callable[..., Recording], limit: int | None, *paths: Path
+    sitting: Sitting, read: Callable[..., Recording], limit: int | None, marks: str, *paths: Path
 ) -> Recording:
     real = read(*paths)
     joined = without_targets(real, limit)
@@ -41,7 +45,8 @@ def load(
     waves, marks_s = marked_waves(levels, real.channels, onset_s, sitting.rng("p300"))
     waves.add_to(joined.data, real.rate_hz)
     events = gonogo(joined.stimuli, target="nogo", marks_s=marks_s)
-    return replace(real, data=joined.data, events=events, breaks=joined.breaks)
+    recording = replace(real, data=joined.data, events=events, breaks=joined.breaks)
+    return marked_at_minima(recording) if marks == "minima" else recording
 
 
 def without_targets(real: Recording, limit: int | None = None) -> Joined:

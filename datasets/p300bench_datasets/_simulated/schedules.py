@@ -7,6 +7,7 @@ from typing import Any
 from p300bench import InputError, Recording, Session
 from p300bench_datasets._simulated import experiments
 from p300bench_datasets._simulated.experiments import FAST, FREQUENT, SLOW
+from p300bench_datasets._simulated.marking import MARKS
 from p300bench_datasets._simulated.model import Sitting
 
 # For each subject, the settings of each session.
@@ -76,6 +77,14 @@ def sessions(
     return _listed(dataset, size, seed, p300_scale)
 
 
+def gonogo_sessions(
+    *, size: str = "paper", seed: int = 0, p300_scale: float = 1.0, marks: str = "minima"
+) -> list[Session]:
+    """`marks` lie at the "minima" around each wave, or are its "planted" start and end."""
+    require_choice("sim-gonogo", "marks", marks, MARKS)
+    return _listed("sim-gonogo", size, seed, p300_scale, marks=marks)
+
+
 def isi_pr_sessions(
     *,
     size: str = "paper",
@@ -102,7 +111,7 @@ def isi_pr_sessions(
 def _listed(dataset: str, size: str, seed: int, p300_scale: float, **options: Any) -> list[Session]:
     experiment, paper, small = SCHEDULES[dataset]
     schedules = {"paper": paper, "small": small, "quick": QUICK[dataset]}
-    require_size(dataset, size, list(schedules))
+    require_choice(dataset, "size", size, list(schedules))
     listed = []
     for subject, plans in enumerate(schedules[size], start=1):
         for name, plan in enumerate(plans, start=1):
@@ -114,6 +123,7 @@ def _listed(dataset: str, size: str, seed: int, p300_scale: float, **options: An
     return listed
 
 
-def require_size(dataset: str, size: str, sizes: Sequence[str]) -> None:
-    if size not in sizes:
-        raise InputError(f"{dataset}: size must be {' or '.join(map(repr, sizes))}, not {size!r}")
+def require_choice(dataset: str, name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        offered = " or ".join(map(repr, choices))
+        raise InputError(f"{dataset}: {name} must be {offered}, not {value!r}")

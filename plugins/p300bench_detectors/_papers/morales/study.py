@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from p300bench import Dataset, Skip, measure, open_dataset
 from p300bench_detectors._papers.morales import MoralesSom
+from p300bench_detectors._papers.morales.study_basis import RULE, basis_of, both
 from p300bench_detectors._papers.morales.study_paper import CONFUSION, LOSSES, PAPER, REMARKS
 from p300bench_detectors._papers.morales.study_stages import losses, stage_figures
 from p300bench_detectors._shared.studies.data import (
@@ -20,6 +21,9 @@ from p300bench_detectors._shared.studies.data import (
     pool,
 )
 from p300bench_detectors._shared.studies.report import (
+    TOO_LITTLE,
+    Basis,
+    Measured,
     Report,
     attempt,
     main_table,
@@ -38,6 +42,7 @@ class _Result:
     figures: dict[str, Any]
     confusion: list[dict[str, Any]]
     losses: dict[str, int]
+    training: Basis
 
 
 def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFrame:
@@ -54,11 +59,14 @@ def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFr
     results = {name: result for name, result in named.items() if isinstance(result, _Result)}
 
     report = Report(out, "Morales et al.: candidate waves and a SOM", quick)
-    report.text(f"Real: {name_of(source)}. Simulated: sim-gonogo. Seed: {seed}.")
+    report.text(f"Real: {name_of(source)}. Simulated: sim-gonogo. Seed: {seed}.", RULE)
     if isinstance(real, _Result) and real.detector.adapted_:
         report.text(_adaptation(real.detector))
-    real_column = real if isinstance(real, Skip) else real.figures
-    table = report.summary(main_table(PAPER, real_column, simulated.figures, REMARKS))
+    real_column, real_basis = (
+        (real, None) if isinstance(real, Skip) else (real.figures, real.training)
+    )
+    bases = {"real_basis": real_basis, "simulated_basis": simulated.training}
+    table = report.summary(main_table(PAPER, real_column, simulated.figures, REMARKS, **bases))
     _report_hybrid(report, hybrid)
     rows = [{"data": name, **row} for name, result in results.items() for row in result.confusion]
     report.table("confusion", pd.DataFrame(CONFUSION + rows, dtype=object), "Confusion matrices")
@@ -74,7 +82,8 @@ def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFr
         "class_maps",
         _class_maps(results),
         "Each neuron's share of the training examples of either class, darker for more, and the "
-        "class that it got.",
+        "class that it got. "
+        + " ".join(f"{name.capitalize()}: {r.training.text}." for name, r in results.items()),
     )
     return table
 
@@ -91,14 +100,22 @@ def _experiment(loaded: Loaded, seed: int) -> _Result:
     in_training = np.repeat(trains, [len(part) for part in subjects])
     train, test = trials.take(in_training), trials.take(~in_training)
     detector.fit(train)
-    figures = {"training subjects": int(trains.sum()), "test subjects": int((~trains).sum())}
-    figures |= stage_figures(detector, train)
+    figures = stage_figures(detector, train)
+    lost = losses(detector, train)
+    figures["share of marks with a matching candidate"] = (
+        lost["mark matched by a basic candidate"] / lost["marked"] if lost else _NO_MARKS
+    )
+    training = basis_of("training", train, int(trains.sum()))
+    tested = both(basis_of("test", test, int((~trains).sum())), training)
+    figures["training subjects"] = int(trains.sum())
+    figures["test subjects"] = Measured(int((~trains).sum()), tested)
     confusion = []
-    for name, part in (("training", train), ("test", test)):
+    for name, part, basis in (("training", train, training), ("test", test, tested)):
         metrics = measure(part, detector.detect(part.blind()))
-        figures |= _rates(name, metrics, detector.adapted_)
+        for rate, value in _rates(name, metrics, detector.adapted_).items():
+            figures[rate] = value if isinstance(value, Skip) else Measured(value, basis)
         confusion.append({"set": name, **_confusion(metrics, detector.adapted_)})
-    return _Result(detector, figures, confusion, losses(detector, train))
+    return _Result(detector, figures, confusion, lost, training)
 
 
 def _rates(name: str, metrics: dict[str, float], adapted: bool) -> dict[str, Any]:
@@ -137,8 +154,10 @@ def _report_hybrid(report: Report, hybrid: _Result | Skip) -> None:
     if isinstance(hybrid, Skip):
         report.text(f"## {heading}", f"No real data: {hybrid}")
         return
-    table = side_by_side({"paper": PAPER, "hybrid": hybrid.figures}, "measure")
-    report.table("hybrid", table, heading)
+    table = main_table(PAPER, {}, hybrid.figures, simulated_basis=hybrid.training)
+    table.loc[table["simulated_basis"].str.startswith(TOO_LITTLE), "paper"] = None
+    names = {"simulated": "hybrid", "simulated_basis": "hybrid_basis"}
+    report.table("hybrid", table[["measure", "paper", *names]].rename(columns=names), heading)
 
 
 def _class_maps(results: dict[str, _Result]) -> Figure:
@@ -154,5 +173,5 @@ def _class_maps(results: dict[str, _Result]) -> Figure:
         for axes, (title, (values, colours)) in zip(row, maps.items(), strict=True):
             axes.imshow(values.reshape(result.detector.map_shape), cmap=colours, vmin=0)
             axes.set(title=title, xticks=[], yticks=[])
-        row[0].set_ylabel(name)
+        row[0].set_ylabel(f"{name}\n{result.figures['training targets'].value} training targets")
     return figure

@@ -22,6 +22,7 @@ PAPER: dict[str, Any] = {
     "training specificity, by trial": 996 / 1435,
     "training AUC": None,
     "share of pairs kept": 0.296,
+    "share of marks with a matching candidate": 725 / 725,
     "advanced candidates a trial": 14652 / 2160,
     "share of them that are P3": 1258 / 14652,
     "neurons of class P3": 44,
@@ -34,9 +35,8 @@ PAPER: dict[str, Any] = {
 }
 
 REMARKS = {
-    "test sensitivity, timed": "A hit must coincide with the mark by 90%. An expert's marks lie on "
-    "minima of the trace; a simulated mark is the planted wave's extent, which noise hides. "
-    "The table of losses counts the marks that no candidate matches.",
+    "test sensitivity, timed": "A hit must coincide with the mark by 90%. The paper's marks are "
+    "experts'; a simulated mark is set by a rule, at the minima around a planted wave.",
     "test share of marks hit": "The paper's sensitivity leaves out the marks that got an FP2; this "
     "counts them as missed.",
     "test specificity, timed": "FP1 and FP2 both count against it.",
