@@ -1,7 +1,7 @@
 """Rocco et al.: one classifier for each electrode. Tables 1 and 2, and true cross-subject."""
 
-from collections.abc import Callable, Iterator
-from itertools import product
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +9,25 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from p300bench import Dataset, Events, Skip, Trials, make_detector, measure, prepare
-from p300bench_detectors._shared.studies.data import Loaded, load_real, load_simulated, pool
+from p300bench import Dataset, Skip, Trials, make_detector, measure, prepare
+from p300bench_detectors._papers.rocco.approaches import APPROACHES, Subjects
+from p300bench_detectors._shared.studies.data import Loaded, load_real, load_simulated
 from p300bench_detectors._shared.studies.report import (
     BLUE,
     GREY,
     ORANGE,
+    Basis,
+    Measured,
     Report,
     attempt,
     main_table,
     name_of,
     new_figure,
 )
-from p300bench_detectors._shared.studies.split import split
+from p300bench_detectors._shared.studies.split import SIZE_RULE, SIZES, basis_of, counted, sizes
 
-DEPENDENT_SHARE = 0.75
-POOLED_TRIALS, POOLED_SHARE = 100, 200 / 324
+PZ = "Pz"  # where the simulator's wave is largest
+N_SEEDS, QUICK_SEEDS = 8, 2
 QUICK_ELECTRODES = 2
 ALWAYS_NO = 0.8
 # Accuracy in percent: subject-dependent, and pooled.
@@ -43,9 +46,15 @@ METRICS = {
     "auc": "AUC",
     "bidirectional_auc": "AUC, bidirectional",
 }
+AT_PZ = ("accuracy", "auc")
 REMARKS = {
     "subject-dependent: accuracy": "Means over electrodes. Our classes weigh the same, which "
     "gives up accuracy for sensitivity; the next row undoes that.",
+    "subject-dependent: AUC at Pz": "Simulated figures at Pz are means over seeds; the others are "
+    "those of the run's seed alone.",
+    "pooled: AUC": "The simulated mean can lie at chance although the wave is there: most of the "
+    "19 electrodes carry little of it, and so few targets make one seed differ much from the next. "
+    "See the rows at Pz.",
     "pooled: accuracy": 'The paper\'s "subject-independent": every subject is on both sides.',
     "cross-subject: accuracy": "Not in the paper: the tested subject never trains.",
 }
@@ -55,78 +64,39 @@ ADAPTED = (
     "visual oddball with children."
 )
 
-Subjects = dict[str, tuple[Trials, Events]]
-Splits = Iterator[tuple[Trials, Trials]]
+# By approach: a row for each split and electrode, or why the data cannot serve.
+Results = Mapping[str, pd.DataFrame | Skip]
 
 
 def run(*, out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFrame:
     make_detector("rocco-lstm")  # without torch, this skips the study and says what to install
-    first, others = dataset or "muse-auditory", dataset or "guess-the-number"
-    sources = dict(zip(APPROACHES, (first, others, others), strict=True))
-    real = {
-        name: attempt(lambda: experiment(name, load_real(source, quick), seed, quick))  # noqa: B023
-        for name, source in sources.items()
-    }
-    simulated = {
-        name: experiment(name, load_simulated("sim-auditory", seed, quick), seed, quick)
-        for name in APPROACHES
-    }
-    paper = _paper()
-    parts = [
-        scores.assign(data=data, approach=name)
-        for data, results in (("paper", paper), ("real", real), ("simulated", simulated))
-        for name, scores in results.items()
-        if not isinstance(scores, Skip)
-    ]
-    electrodes = pd.concat(parts)[["approach", "data", "electrode", *METRICS]]
+    real = _real(dataset, seed, quick)
+    subjects = first_sessions(load_simulated("sim-auditory", seed, quick))
+    simulated = {name: experiment(name, subjects, seed, quick) for name in APPROACHES}
+    seeds = range(seed, seed + (QUICK_SEEDS if quick else N_SEEDS))
+    at_pz = pz_over_seeds(seeds, quick)
 
     report = Report(out, "Rocco et al.: interval features and an LSTM", quick)
-    report.text(f"Real: {name_of(dataset)}." if dataset else ADAPTED, "Simulated: sim-auditory.")
-    columns = _means(paper), _means(real), _means(simulated)
-    order = dict.fromkeys(columns[2]) | columns[0]
-    table = report.summary(main_table(order, *columns[1:], REMARKS))
-    report.figure("electrodes", _figure(electrodes), 'Dashed: the accuracy of always "no".')
-    report.table("electrodes", electrodes.sort_values("approach", kind="stable"), "Each electrode")
+    report.text(
+        f"Real: {name_of(dataset)}." if dataset else ADAPTED,
+        f"Simulated: sim-auditory with seed {seed}, and at Pz with seeds {seed} to {seeds[-1]}. "
+        "A seed draws the subjects, their EEG and the network's first weights.",
+        SIZE_RULE,
+    )
+    ours = _column(real, real), _column(simulated, dict(list(at_pz.groupby("approach"))))
+    table = report.summary(main_table(dict.fromkeys(ours[1]) | _paper_column(), *ours, REMARKS))
+    results = {"real": real, "simulated": simulated}
+    electrodes = _electrodes(results)
+    report.figure("electrodes", _figure(electrodes), _caption(results, seed))
+    by_seed = _merged(at_pz, ["approach", "seed"], AT_PZ)
+    report.table("seeds", by_seed, "Each seed of the simulator, at Pz")
+    report.table("electrodes", electrodes, "Each electrode")
+    report.text("Across subjects, n_train is the mean of the splits and n_test their sum.")
     return table
 
 
-def subject_dependent(subjects: Subjects) -> Splits:
-    """As in the paper, the first subject alone."""
-    yield split(*next(iter(subjects.values())), DEPENDENT_SHARE)
-
-
-def pooled(subjects: Subjects) -> Splits:
-    """Each subject's first 100 trials train. Of 120 or fewer, the paper's overall share does."""
-    _require_two(subjects)
-    halves = [
-        attempt(lambda: split(trials, events, _pooled_share(len(trials))))  # noqa: B023
-        for trials, events in subjects.values()
-    ]
-    usable = [pair for pair in halves if not isinstance(pair, Skip)]
-    _require_two(usable)
-    trains, tests = zip(*usable, strict=True)
-    # Early stopping holds out the last trials, which should come from every subject.
-    progress = np.concatenate([np.linspace(0, 1, len(train)) for train in trains])
-    yield pool(trains).take(progress.argsort(kind="stable")), pool(tests)
-
-
-def cross_subject(subjects: Subjects) -> Splits:
-    _require_two(subjects)
-    everyone = pool(trials for trials, _ in subjects.values())
-    for number in range(len(subjects)):
-        tested = np.asarray(everyone.subject == number)
-        yield everyone.take(~tested), everyone.take(tested)
-
-
-APPROACHES: dict[str, Callable[[Subjects], Splits]] = {
-    "subject-dependent": subject_dependent,
-    "pooled": pooled,
-    "cross-subject": cross_subject,
-}
-
-
-def experiment(approach: str, loaded: Loaded, seed: int, quick: bool) -> pd.DataFrame:
-    """Each electrode's metrics, from every subject's first session."""
+def first_sessions(loaded: Loaded) -> Subjects:
+    """Every subject's first session that has both classes."""
     recipe = make_detector("rocco-lstm").recipe
     subjects: Subjects = {}
     for session, recording in loaded:
@@ -134,36 +104,88 @@ def experiment(approach: str, loaded: Loaded, seed: int, quick: bool) -> pd.Data
             subjects[session.subject] = prepare(recording, recipe), recording.events
     if not subjects:
         raise Skip("no session has trials of both classes")
-    rows = [
-        _classify(train, test, electrode, seed)
-        for train, test in APPROACHES[approach](subjects)
-        for electrode in train.channels[: QUICK_ELECTRODES if quick else None]
-    ]
-    return pd.DataFrame(rows).groupby("electrode", sort=False)[list(METRICS)].mean().reset_index()
+    return subjects
 
 
-def _classify(train: Trials, test: Trials, electrode: str, seed: int) -> dict[str, Any]:
-    found = []
-    for both_ways in (False, True):
-        lstm = make_detector("rocco-lstm", seed=seed, channel=electrode, bidirectional=both_ways)
-        lstm.fit(train)
-        found.append(lstm.detect(test.blind()))
+def experiment(approach: str, subjects: Subjects, seed: int, quick: bool) -> pd.DataFrame:
+    """A row for each split and electrode."""
+    rows = []
+    for train, test in APPROACHES[approach](subjects):
+        pz_first = sorted(train.channels, key=lambda name: name != PZ)
+        for electrode in pz_first[:QUICK_ELECTRODES] if quick else train.channels:
+            both_ways = _classify(train, test, electrode, seed, bidirectional=True)["auc"]
+            rows.append(_classify(train, test, electrode, seed) | {"bidirectional_auc": both_ways})
+    return pd.DataFrame(rows)
+
+
+def pz_over_seeds(seeds: range, quick: bool) -> pd.DataFrame:
+    """A row for each approach, seed and split of the simulator. All electrodes would be slow."""
+    drawn = {seed: first_sessions(load_simulated("sim-auditory", seed, quick)) for seed in seeds}
+    return pd.DataFrame(
+        {"approach": name, **_classify(train, test, PZ, seed)}
+        for name, approach in APPROACHES.items()
+        for seed, subjects in drawn.items()
+        for train, test in approach(subjects)
+    )
+
+
+def _real(dataset: Dataset | None, seed: int, quick: bool) -> Results:
+    def on_real_data(approach: str) -> pd.DataFrame:
+        nearest = "muse-auditory" if approach == "subject-dependent" else "guess-the-number"
+        subjects = first_sessions(load_real(dataset or nearest, quick))
+        return experiment(approach, subjects, seed, quick)
+
+    return {name: attempt(partial(on_real_data, name)) for name in APPROACHES}
+
+
+def _classify(
+    train: Trials, test: Trials, electrode: str, seed: int, bidirectional: bool = False
+) -> dict[str, Any]:
+    lstm = make_detector("rocco-lstm", seed=seed, channel=electrode, bidirectional=bidirectional)
+    lstm.fit(train)
+    found = lstm.detect(test.blind())
     prior_log_odds = np.log(train.y.sum() / (~train.y).sum())
     return {
         "electrode": electrode,
-        **measure(test, found[0]),
-        "accuracy_at_prior": np.mean((found[0].score + prior_log_odds > 0) == test.y),
-        "bidirectional_auc": measure(test, found[1])["auc"],
+        "seed": seed,
+        **measure(test, found),
+        "accuracy_at_prior": np.mean((found.score + prior_log_odds > 0) == test.y),
+        "n_subjects": 1 if test.subject is None else len(set(test.subject)),
+        **sizes(train, test),
     }
 
 
-def _pooled_share(n_trials: int) -> float:
-    return POOLED_TRIALS / n_trials if n_trials > 1.2 * POOLED_TRIALS else POOLED_SHARE
+def _column(results: Results, at_pz: Results) -> dict[str, Any]:
+    """For each approach the means over electrodes, and then the figures at Pz."""
+    column = {}
+    for name in APPROACHES:
+        column |= {f"{name}: {METRICS[m]}": _mean(results[name], m) for m in METRICS}
+        column |= {f"{name}: {METRICS[m]} at Pz": _mean(_pz(at_pz[name]), m) for m in AT_PZ}
+    return column
 
 
-def _require_two(subjects: Subjects | list[Any]) -> None:
-    if len(subjects) < 2:
-        raise Skip("this takes two subjects or more, each with enough trials of both classes")
+def _pz(scores: pd.DataFrame | Skip) -> pd.DataFrame | Skip:
+    if isinstance(scores, Skip):
+        return scores
+    rows = scores[scores.electrode.str.casefold() == PZ.casefold()]
+    return rows if len(rows) else Skip("these recordings have no Pz")
+
+
+def _mean(scores: pd.DataFrame | Skip, metric: str) -> Measured | Skip:
+    if isinstance(scores, Skip):
+        return scores
+    by_seed = scores.groupby("seed")[metric].mean()
+    spread = (by_seed.min(), by_seed.max()) if len(by_seed) > 1 else None
+    return Measured(by_seed.mean(), _basis(scores), spread)
+
+
+def _basis(scores: pd.DataFrame) -> Basis:
+    """Every electrode sees the same trials, so they count once."""
+    splits = scores[scores.electrode == scores.electrode.iloc[0]]
+    n_seeds = scores.seed.nunique()
+    who = counted(splits.n_subjects.sum() // n_seeds, "subject")
+    who += f" for each of {n_seeds} seeds" * (n_seeds > 1)
+    return basis_of(f"{who}, {counted(scores.electrode.nunique(), 'electrode')}", splits)
 
 
 def _paper() -> dict[str, pd.DataFrame]:
@@ -174,22 +196,60 @@ def _paper() -> dict[str, pd.DataFrame]:
     }
 
 
-def _means(results: dict[str, Any]) -> dict[str, Any]:
-    return {
-        f"{name}: {METRICS[metric]}": scores if isinstance(scores, Skip) else scores[metric].mean()
-        for (name, scores), metric in product(results.items(), METRICS)
-        if isinstance(scores, Skip) or metric in scores
-    }
+def _paper_column() -> dict[str, float]:
+    column = {}
+    for name, scores in _paper().items():
+        column[f"{name}: accuracy"] = scores.accuracy.mean()
+        column[f"{name}: {METRICS['always_no_accuracy']}"] = ALWAYS_NO
+        column[f"{name}: accuracy at Pz"] = scores.set_index("electrode").accuracy[PZ]
+    return column
+
+
+def _merged(scores: pd.DataFrame, keys: list[str], metrics: Sequence[str]) -> pd.DataFrame:
+    """The splits that share these keys, as one row."""
+    how = dict.fromkeys([*metrics, *SIZES[:2]], "mean") | dict.fromkeys(SIZES[2:], "sum")
+    merged = scores.groupby(keys, sort=False).agg(how).reset_index()
+    return merged.round(dict.fromkeys(SIZES, 0)).astype(dict.fromkeys(SIZES, "Int64"))
+
+
+def _electrodes(results: Mapping[str, Results]) -> pd.DataFrame:
+    parts = [scores.assign(data="paper", approach=name) for name, scores in _paper().items()]
+    parts += [
+        _merged(scores, ["electrode"], list(METRICS)).assign(data=data, approach=name)
+        for data, approaches in results.items()
+        for name, scores in approaches.items()
+        if not isinstance(scores, Skip)
+    ]
+    table = pd.concat(parts)[["approach", "data", "electrode", *METRICS, *SIZES]]
+    return table.sort_values("approach", kind="stable")
+
+
+def _caption(results: Mapping[str, Results], seed: int) -> str:
+    bases = [
+        f"- {data.capitalize()}, {name}: {_basis(scores).text}."
+        for data, approaches in results.items()
+        for name, scores in approaches.items()
+        if not isinstance(scores, Skip)
+    ]
+    lead = f'Seed {seed}. Dashed: the accuracy of always "no", and the AUC of chance.\n'
+    return "\n".join([lead, "- Paper: 2 subjects, 324 trials in all.", *bases])
 
 
 def _figure(electrodes: pd.DataFrame) -> Figure:
-    figure = new_figure(9, 6)
-    panels = figure.subplots(len(APPROACHES), sharex=True, sharey=True)
+    figure = new_figure(12, 6.5)
+    panels = figure.subplots(len(APPROACHES), 2, sharex=True, sharey="col")
     colours = {"paper": GREY, "real": BLUE, "simulated": ORANGE}
-    for axes, approach in zip(panels, APPROACHES, strict=True):
+    for (accuracy, auc), approach in zip(panels, APPROACHES, strict=True):
         for data, part in electrodes[electrodes.approach == approach].groupby("data"):
-            axes.plot(list(part.electrode), part.accuracy, "o", color=colours[data], label=data)
-            axes.axhline(part.always_no_accuracy.mean(), color=colours[data], ls="--", lw=1)
-        axes.set(title=approach, ylabel="accuracy")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+            names, colour = list(part.electrode), colours[data]
+            accuracy.plot(names, part.accuracy, "o", color=colour, label=data)
+            accuracy.axhline(part.always_no_accuracy.mean(), color=colour, ls="--", lw=1)
+            auc.plot(names, part.auc, "o", color=colour)
+        auc.axhline(0.5, color="black", ls="--", lw=1)
+        for axes, label in ((accuracy, "accuracy"), (auc, "AUC")):
+            axes.set(title=approach, ylabel=label)
+            axes.tick_params(axis="x", rotation=90)
+    legend = {line.get_label(): line for axes in panels[:, 0] for line in axes.lines}
+    shown = [data for data in colours if data in legend]
+    figure.legend([legend[data] for data in shown], shown, loc="outside lower center", ncols=3)
     return figure

@@ -14,18 +14,27 @@ from p300bench_detectors._shared.studies.report import (
     BLUE,
     GREY,
     ORANGE,
+    Basis,
     Report,
     attempt,
     main_table,
     name_of,
     new_figure,
 )
-from p300bench_detectors._shared.studies.split import split
+from p300bench_detectors._shared.studies.split import (
+    SIZE_RULE,
+    SIZES,
+    basis_of,
+    counted,
+    sizes,
+    split,
+)
 
 TRAINING_SHARE = 0.2
 # The paper names its first five channels, and not the order of the others.
 ORDER = ("Fz", "C4", "Cz", "C3", "P4", "Pz", "P3", "PO8", "Oz", "PO7")
 N_CHANNELS = 5
+MIN_SUBJECTS = 5  # the quartiles of fewer depend on the best and the worst
 METRICS = {
     "accuracy": "accuracy",
     "always_no_accuracy": 'always-"no" accuracy',
@@ -63,15 +72,26 @@ def run(*, out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.Dat
     real = attempt(lambda: experiment(load_real(source, quick, sessions)))
     simulated = experiment(load_simulated("sim-speller", seed, quick))
     both = {"real": real, "simulated": simulated}
-    scores = pd.concat({k: v for k, v in both.items() if not isinstance(v, Skip)}, names=["data"])
-    scores = scores.reset_index("data")
+    results = {data: found for data, found in both.items() if not isinstance(found, Skip)}
+    scores = pd.concat(results, names=["data"]).reset_index("data")
+    bases = {data: _basis(found) for data, found in results.items()}
 
     report = Report(out, "Viana et al.: a variance metric", quick)
     report.text(f"Real: {name_of(source)}. {'' if dataset else AKIMPECH} Simulated: sim-speller.")
-    ours = real if isinstance(real, Skip) else table_1(real)
-    table = report.summary(main_table(PAPER, ours, table_1(simulated), REMARKS))
+    report.text(f"{SIZE_RULE} Medians and IQRs also need {MIN_SUBJECTS} subjects.")
+    table = main_table(
+        PAPER,
+        real if isinstance(real, Skip) else table_1(real),
+        table_1(simulated),
+        REMARKS,
+        real_basis=bases.get("real"),
+        simulated_basis=bases["simulated"],
+    )
+    report.summary(table)
     curves = by_channels(scores)
-    report.figure("channels", _figure(curves), "Medians and IQRs over subjects. Star: the paper.")
+    rests_on = " ".join(f"{data.capitalize()}: {basis.text}." for data, basis in bases.items())
+    caption = f"Medians and IQRs over subjects. Star: the paper, 24 subjects. {rests_on}"
+    report.figure("channels", _figure(curves), caption)
     report.text(f"Channels join in the order {', '.join(ORDER)}; the best stand in for any absent.")
     report.table("channels", curves, "Against the number of channels", show=False)
     report.table("subjects", scores, "Each subject", show=False)
@@ -93,7 +113,8 @@ def experiment(loaded: Loaded) -> pd.DataFrame:
     if not rows:
         raise problem
     keys = ["subject", "n_channels", "balanced"]
-    return pd.DataFrame(rows).groupby(keys, sort=False)[list(METRICS)].mean().reset_index()
+    how = dict.fromkeys(METRICS, "mean") | dict.fromkeys(["n_sessions", *SIZES], "sum")
+    return pd.DataFrame(rows).assign(n_sessions=1).groupby(keys, sort=False).agg(how).reset_index()
 
 
 def _variants(train: Trials, test: Trials) -> Iterator[dict[str, Any]]:
@@ -103,7 +124,16 @@ def _variants(train: Trials, test: Trials) -> Iterator[dict[str, Any]]:
         detector = VianaVariance(channels=ORDER[:n_channels], balanced=balanced)
         detector.fit(train)
         metrics = measure(test, detector.detect(test.blind()))
-        yield {"n_channels": n_channels, "balanced": balanced, **metrics}
+        yield {"n_channels": n_channels, "balanced": balanced, **metrics, **sizes(train, test)}
+
+
+def _basis(scores: pd.DataFrame) -> Basis:
+    subjects = scores[scores.balanced & (scores.n_channels == 1)]
+    # Each session trains a classifier of its own.
+    splits = subjects.assign(**{n: subjects[n] / subjects.n_sessions for n in SIZES[:2]})
+    who = f"{counted(len(subjects), 'subject')}, {counted(subjects.n_sessions.sum(), 'session')}"
+    text, enough = basis_of(who, splits)
+    return Basis(text, enough and len(subjects) >= MIN_SUBJECTS)
 
 
 def table_1(scores: pd.DataFrame) -> dict[str, Any]:
@@ -125,7 +155,8 @@ def by_channels(scores: pd.DataFrame) -> pd.DataFrame:
     long = scores[scores.balanced].melt(["data", "n_channels"], list(METRICS), var_name="metric")
     quartiles = long.groupby(["data", "metric", "n_channels"]).value.describe()
     names = {"25%": "lower_quartile", "50%": "median", "75%": "upper_quartile"}
-    return quartiles[list(names)].rename(columns=names).reset_index()
+    curves = quartiles[list(names)].rename(columns=names)
+    return curves.assign(n_subjects=quartiles["count"].astype(int)).reset_index()
 
 
 def _figure(curves: pd.DataFrame) -> Figure:
