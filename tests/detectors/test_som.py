@@ -31,6 +31,12 @@ def test_winners_equal_minisoms_across_blocks():
     assert len(som.winners(DATA[:0])) == 0
 
 
+def test_neighbourhood_sums_equal_the_plain_loop():
+    som = BatchSom((4, 6), DATA)
+    plain = sum(som.neighborhood(som.winner(x), 2)[..., None] * x for x in DATA)
+    assert som.neighbourhood_sums(som.winners(DATA), DATA, 2) == pytest.approx(plain)
+
+
 def test_one_sample_fills_the_map():
     som = BatchSom((3, 3), DATA[:1])
     som.train_phase(DATA[:1], np.ones(2))

@@ -5,7 +5,7 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import erf
 
-from p300bench import InputError, Trials, measure
+from p300bench import InputError, Trials, make_detector, measure
 from p300bench._model.tracing import tracing
 from p300bench_detectors._papers.vareka import VarekaSom
 from p300bench_detectors._papers.vareka.stages import (
@@ -95,6 +95,18 @@ def test_it_finds_a_wave_only_at_the_latency_of_a_p300():
         assert measure(test, found)["specificity"] > 0.55
 
 
+def test_a_wave_that_peaks_just_outside_the_interval_is_no_p300():
+    latencies_s = np.repeat([0.17, 0.28, 0.35, 0.42, 0.53], 8)
+    waves = np.array([20 * bump(latency_s, 0.1) for latency_s in latencies_s])
+    waves += np.random.default_rng(0).standard_normal(waves.shape)
+    inside = (latencies_s > 0.25) & (latencies_s < 0.45)
+    trials = Trials(waves[:, None], 250.0, ("Cz",), labels=inside)
+    detector = make_detector("vareka-som")
+    detector.fit(trials)
+    metrics = measure(trials, detector.detect(trials.blind()))
+    assert (metrics["sensitivity"], metrics["specificity"]) == (1, 1)
+
+
 def test_labels_and_rejected_epochs_do_not_shape_the_map():
     clean = planted(40, 1)
     blinks = np.concatenate([clean.data, clean.data[:5] + 100 * bump(0.5, 0.2)])
@@ -113,7 +125,14 @@ def test_it_still_works_when_every_epoch_is_rejected():
 
 
 @pytest.mark.parametrize(
-    "bad", [{"map_shape": (1, 5)}, {"scales_s": (0, 1)}, {"latency_s": (250, 450)}, {"n_atoms": 0}]
+    "bad",
+    [
+        {"map_shape": (1, 5)},
+        {"scales_s": (0, 1)},
+        {"latency_s": (250, 450)},
+        {"n_atoms": 0},
+        {"labelled_units": "yes"},
+    ],
 )
 def test_bad_parameters_are_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):

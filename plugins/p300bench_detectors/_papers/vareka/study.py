@@ -1,6 +1,6 @@
 """Vařeka and Mautner: a tenth of every subject's epochs trains one map, and the rest is tested."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from p300bench import Dataset, Detections, Skip, Trials, measure
-from p300bench_detectors._papers.vareka import VarekaSom
-from p300bench_detectors._papers.vareka.stages import cross_correlation, normalise
-from p300bench_detectors._papers.vareka.study_figures import map_figure
-from p300bench_detectors._shared.arrays import Bools
-from p300bench_detectors._shared.channels import reject_artefacts
-from p300bench_detectors._shared.studies.data import (
-    Loaded,
-    by_subject,
-    load_real,
-    load_simulated,
-    pool,
+from p300bench import Dataset, Skip
+from p300bench_detectors._papers.vareka.study_experiment import (
+    MIN_TEST_TARGETS,
+    MIN_TRAINING_EPOCHS,
+    Result,
+    basis,
+    experiment,
 )
+from p300bench_detectors._papers.vareka.study_figures import map_figure
+from p300bench_detectors._shared.studies.data import load_real, load_simulated
 from p300bench_detectors._shared.studies.report import (
+    Basis,
+    Measured,
     Report,
     attempt,
     main_table,
@@ -29,8 +28,8 @@ from p300bench_detectors._shared.studies.report import (
     side_by_side,
 )
 
-_TRAINING_SHARE = 0.1
 _N_DRAWS = 10
+_N_SEEDS, _N_DRAWS_A_SEED = 5, 2
 _REAL = ("led-104", "led-epochs", "guess-the-number")  # the nearest first
 _TABLE_1 = {"86": 0.714, "93": 0.710, "94": 0.751, "98": 0.706, "99": 0.716, "100": 0.732}
 _ALWAYS_NO = 75 / 95
@@ -45,34 +44,29 @@ _REMARKS = {
     "accuracy, mean of subjects": "It follows the share of targets and of tagged units, and the "
     "paper does not give the scales behind its threshold. With equal classes, as in led-epochs, "
     "it cannot be compared with the paper's.",
-    "training epochs": "Before rejection, which always leaves ten, or all if there are fewer.",
+    "training epochs": "Before rejection.",
+    "clean training epochs": "Within 45 µV. If fewer than ten are, the ten quietest train.",
     'always-"no" accuracy, mean of subjects': "The paper's is at its nominal 75:20.",
-    "AUC, pooled": "Of test epochs within 45 µV, as are the rows above and the next three.",
+    "AUC, pooled": "Of test epochs within 45 µV, as are the rows above and the next four.",
     "AUC, pooled, without the map": "The epoch's own correlation with the Gaussian: what there is "
     "to find in this channel.",
+    "AUC, pooled, labelled units": "The same map, tagged by the classes of the training epochs.",
     "AUC, pooled, no test epoch rejected": "As a benchmark run would score it.",
 }
 
 
-@dataclass(frozen=True)
-class _Result:
-    """Means over the draws of training epochs, and the first draw's detector and test epochs."""
-
-    figures: dict[str, Any]
-    subjects: pd.DataFrame
-    detector: VarekaSom
-    test: Trials
-
-
 def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFrame:
-    n_draws = 1 if quick else _N_DRAWS
+    n_draws, n_draws_a_seed = (1, 1) if quick else (_N_DRAWS, _N_DRAWS_A_SEED)
+    seeds = range(seed, seed + (2 if quick else _N_SEEDS))
 
-    def on_real(source: str | Dataset) -> _Result:
-        return _experiment(load_real(source, quick), seed, n_draws)
+    def on_real(source: str | Dataset) -> Result:
+        return experiment(load_real(source, quick), seed, n_draws)
 
     real = {name_of(s): attempt(partial(on_real, s)) for s in ([dataset] if dataset else _REAL)}
-    simulated = _experiment(load_simulated("sim-led", seed, quick), seed, n_draws)
-    present = {name: result for name, result in real.items() if isinstance(result, _Result)}
+    runs = [experiment(load_simulated("sim-led", s, quick), s, n_draws_a_seed) for s in seeds]
+    spread = _over_seeds(runs)
+    simulated = replace(runs[0], figures={name: one.value for name, one in spread.items()})
+    present = {name: result for name, result in real.items() if isinstance(result, Result)}
     absent = [_reason(name, why) for name, why in real.items() if isinstance(why, Skip)]
     results = present | {"sim-led (simulated)": simulated}
     nearest = next(iter(present), "none")
@@ -80,7 +74,12 @@ def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFr
     report = Report(out, "Vařeka and Mautner: matching pursuit and a SOM", quick)
     report.text(
         f"Real: {nearest}, the nearest that is present; any others are under 'Every dataset'. "
-        f"Simulated: sim-led. Means over {n_draws} draws of the training epochs, from seed {seed}.",
+        f"Real figures are means over {n_draws} draws of the training epochs. Simulated figures "
+        f"are means over seeds {seeds[0]} to {seeds[-1]} of sim-led, with {n_draws_a_seed} draws "
+        "each. Counts are those of one draw, on average.",
+        f"A figure is set against the paper's only if it rests on {MIN_TRAINING_EPOCHS} clean "
+        f"training epochs, which give one feature for each unit, and {MIN_TEST_TARGETS} test "
+        "targets. A single subject's figure needs that many targets of its own.",
         *(f"No real data from {reason}" for reason in absent),
     )
     if not dataset:
@@ -89,90 +88,73 @@ def run(out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.DataFr
             "without ids, in equal classes, with 24 ms of baseline. guess-the-number is another "
             "oddball task, in children. Amplitudes are judged after filtering."
         )
-    real_column = present[nearest].figures if present else Skip(" ".join(absent))
-    table = report.summary(main_table(_PAPER, real_column, simulated.figures, _REMARKS))
-    columns = {name: result.figures for name, result in results.items()}
+    real_column = _real_column(present[nearest]) if present else Skip(" ".join(absent))
+    table = main_table(
+        _PAPER,
+        real_column,
+        spread,
+        _REMARKS,
+        real_basis=basis(present[nearest].figures) if present else None,
+        simulated_basis=basis(simulated.figures),
+    )
+    report.summary(table)
+    columns = {
+        name: one.figures | {"enough to compare": "yes" if basis(one.figures).enough else "no"}
+        for name, one in results.items()
+    }
     report.table("datasets", side_by_side(columns, "measure"), "Every dataset")
     report.table("subjects", _subject_table(results), "Accuracy by subject")
-    report.text("A subject with no test epoch within the amplitude limit has no row.")
+    report.text(
+        "A subject with no test epoch within the amplitude limit has no row. "
+        f"The simulated subjects and map are those of seed {seed}."
+    )
     for number, (name, result) in enumerate(results.items(), start=1):
         figure = map_figure(result.detector, result.test, name)
-        report.figure(f"map_{number}", figure, f"The map of the first draw on {name}.")
+        report.figure(f"map_{number}", figure, _caption(name, result))
     return table
 
 
-def _experiment(loaded: Loaded, seed: int, n_draws: int) -> _Result:
-    subjects = by_subject(loaded, VarekaSom().recipe)
-    trials = pool(subjects.values())
-    subject = np.repeat(list(subjects), [len(part) for part in subjects.values()])
-    rng = np.random.default_rng(seed)
-    pooled, rows, maps = [], [], []
-    for _ in range(n_draws):
-        trains = np.concatenate([_draw(part.y, rng) for part in subjects.values()])
-        detector = VarekaSom(seed=seed)
-        detector.fit(trials.take(trains))
-        signal = trials.data[:, detector.channel_]
-        clean = reject_artefacts(signal, detector.reject_uv, microvolts=trials.microvolts, least=0)
-        tested = clean & ~trains
-        if len(np.unique(trials.y[tested])) < 2:
-            raise Skip(
-                f"the test epochs within {detector.reject_uv:g} µV do not hold both classes."
-            )
-        pooled.append(_pooled(detector, trials, trains, clean))
-        rows += [
-            {"subject": name, **_score(detector, trials.take(tested & (subject == name)))}
-            for name in dict.fromkeys(subject[tested])
-        ]
-        maps.append((detector, tested))
-    draws = pd.DataFrame(rows).groupby("subject", sort=False)
-    table = draws[["accuracy", "always_no_accuracy", "sensitivity", "specificity", "auc"]].mean()
-    table["accuracy_sd_of_draws"] = draws["accuracy"].std()
-    figures = {
-        "accuracy, mean of subjects": table["accuracy"].mean(),
-        "accuracy, lowest subject": table["accuracy"].min(),
-        "accuracy, highest subject": table["accuracy"].max(),
-        'always-"no" accuracy, mean of subjects': table["always_no_accuracy"].mean(),
-        "subjects": len(table),
-        **pd.DataFrame(pooled).mean(),
-        "training epochs": int(trains.sum()),
-        "test targets": round(np.mean([trials.y[tested].sum() for _, tested in maps])),
-    }
-    return _Result(figures, table.reset_index(), maps[0][0], trials.take(maps[0][1]))
+def _real_column(result: Result) -> dict[str, Any]:
+    own = _single_subjects([result])
+    return {name: Measured(value, own.get(name)) for name, value in result.figures.items()}
 
 
-def _draw(labels: Bools, rng: np.random.Generator) -> Bools:
-    """A tenth of the targets and a tenth of the non-targets, and at least one of each."""
-    trains = np.zeros(len(labels), dtype=bool)
-    for rows in (np.flatnonzero(labels), np.flatnonzero(~labels)):
-        trains[rng.permutation(rows)[: max(1, round(_TRAINING_SHARE * len(rows)))]] = True
-    return trains
-
-
-def _score(detector: VarekaSom, trials: Trials) -> dict[str, float]:
-    return measure(trials, detector.detect(trials.blind()))
-
-
-def _pooled(detector: VarekaSom, trials: Trials, trains: Bools, clean: Bools) -> dict[str, float]:
-    test = trials.take(clean & ~trains)
-    metrics = _score(detector, test)
-    epochs = normalise(test.data[:, detector.channel_])
-    direct = cross_correlation(epochs, test.times_s, detector.latency_s, detector.p300_scale_s)
+def _over_seeds(runs: list[Result]) -> dict[str, Measured]:
+    own = _single_subjects(runs)
     return {
-        "AUC, pooled": metrics["auc"],
-        "sensitivity, pooled": metrics["sensitivity"],
-        "specificity, pooled": metrics["specificity"],
-        "AUC, pooled, without the map": measure(test, Detections(direct, direct > 0))["auc"],
-        "AUC, pooled, no test epoch rejected": _score(detector, trials.take(~trains))["auc"],
-        "share of epochs rejected": float(np.mean(~clean)),
-        "share of units tagged": float(np.mean(detector.correlation_ > detector.threshold)),
+        str(name): Measured(round(values.mean()))
+        if pd.api.types.is_integer_dtype(values)
+        else Measured(values.mean(), own.get(str(name)), (values.min(), values.max()))
+        for name, values in pd.DataFrame([one.figures for one in runs]).items()
     }
+
+
+def _single_subjects(runs: list[Result]) -> dict[str, Basis]:
+    """What the lowest and the highest accuracy rest on: one subject of each run."""
+    bases = {}
+    for end, pick in (("lowest", np.argmin), ("highest", np.argmax)):
+        rows = [one.subjects.iloc[int(pick(one.subjects["accuracy"]))] for one in runs]
+        own = {
+            "test epochs": min(row["test_epochs"] for row in rows),
+            "test targets": min(row["test_targets"] for row in rows),
+        }
+        bases[f"accuracy, {end} subject"] = basis(runs[0].figures | own)
+    return bases
+
+
+def _caption(name: str, result: Result) -> str:
+    return (
+        f"The map of the first draw on {name}, from {result.figures['training epochs']} training "
+        f"epochs before rejection, with {result.test.y.sum()} targets in {len(result.test)} test "
+        "epochs. The green band is the P300's interval."
+    )
 
 
 def _reason(name: str, why: Skip) -> str:
     return f"{name}: " + str(why).removeprefix(f"{name}: ")
 
 
-def _subject_table(results: dict[str, _Result]) -> pd.DataFrame:
+def _subject_table(results: dict[str, Result]) -> pd.DataFrame:
     paper = pd.DataFrame({"subject": list(_TABLE_1), "accuracy": list(_TABLE_1.values())})
     tables = {name: result.subjects for name, result in results.items()}
     joined = pd.concat({"paper": paper.assign(always_no_accuracy=_ALWAYS_NO)} | tables)
