@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from viana_rocco_jansen import IMAGES, at_work, legend
+from one_trial import IMAGES, at_work, legend
 
 from p300bench_detectors._papers.morales.candidates import local_minima
 from p300bench_detectors._shared.studies.report import BLUE, GREEN, GREY, ORANGE, new_figure
@@ -33,6 +33,8 @@ def morales() -> Figure:
         axes.set(xlabel="Time (s)", title=title)
     left.set_ylabel("Pz (µV)")
     legend(left)
+    right.legend(fontsize="x-small", ncols=2, loc="upper center", framealpha=1)
+    return figure
 
 
 if __name__ == "__main__":
