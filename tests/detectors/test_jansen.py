@@ -102,7 +102,9 @@ def test_without_signal_before_the_stimulus_whole_non_targets_set_the_threshold(
     with tracing() as trace:
         detector.fit(trials)
     assert detector.threshold_uv == pytest.approx(9.5)
-    assert any("no signal before the stimulus" in text for text in trace.notes) == (start_s == 0)
+    assert any(text.startswith("adapted: no signal before") for text in trace.notes) == (
+        start_s == 0
+    )
 
 
 @pytest.mark.parametrize("method", ALL)

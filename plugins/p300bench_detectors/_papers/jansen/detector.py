@@ -38,7 +38,7 @@ def threshold(delta: Floats, times_s: Floats, percentile: float) -> float:
     before = times_s < -_ROUNDING_S
     if before.any():
         return float(np.percentile(delta[:, before], percentile))
-    note("no signal before the stimulus: the threshold is from whole training non-targets")
+    note("adapted: no signal before the stimulus, so whole training non-targets set the threshold")
     return float(np.percentile(delta, percentile))
 
 

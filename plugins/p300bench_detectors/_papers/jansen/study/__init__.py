@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from p300bench import Dataset, Skip
-from p300bench_detectors._papers.jansen.study import comparisons, figures
+from p300bench_detectors._papers.jansen.study import basis, comparisons, figures
 from p300bench_detectors._papers.jansen.study.comparisons import (
+    BESIDE_MERIT,
     DETECTION_RATE,
     Rows,
     paired_conditions,
@@ -21,8 +22,8 @@ from p300bench_detectors._shared.studies.report import Report, attempt, main_tab
 
 COMPARISONS: dict[str, Callable[[pd.DataFrame], Rows]] = {
     "method": comparisons.methods,
-    "Pr": partial(paired_conditions, condition="target_probability"),
-    "ISI": partial(paired_conditions, condition="isi_s"),
+    "Pr": partial(paired_conditions, condition="target_probability", also=BESIDE_MERIT),
+    "ISI": partial(paired_conditions, condition="isi_s", also=BESIDE_MERIT),
     "habituation": comparisons.habituation,
     "days": comparisons.days,
     "stimulus type": comparisons.stimulus_type,
@@ -43,9 +44,10 @@ ADAPTED = (
     "little about the P300."
 )
 SIMULATED = (
-    "Simulated: sim-isi-pr. Its P300 is smaller soon after another target, so an effect of Pr or "
-    "ISI is built in. Stimulus type and response mode have none, though the type goes with the "
-    "subject, as in the paper."
+    "Simulated: sim-isi-pr. Its effects of ISI and Pr are planted, in the paper's directions, by "
+    "the parameters `isi_effect` and `probability_effect`. So this column recovers what was "
+    "planted, and is no evidence for the paper's findings. Stimulus type and response mode have "
+    "no effect, though the type goes with the subject, as in the paper."
 )
 
 
@@ -62,13 +64,13 @@ def run(*, out: Path, dataset: Dataset | None, seed: int, quick: bool) -> pd.Dat
     data_of_days = {days_name: real_days, "simulated": simulated}
 
     report = Report(out, "Jansen et al.: factors that affect a threshold detector", quick)
-    report.text(PROTOCOL, f"Real: {name_of(dataset)}." if dataset else ADAPTED, SIMULATED)
+    report.text(
+        PROTOCOL, f"Real: {name_of(dataset)}." if dataset else ADAPTED, SIMULATED, basis.RULE
+    )
     paper = {f"{topic}: {k}": v for topic, rows in PAPER.items() for k, v in rows.items()}
     ours = {k: None if isinstance(v, Skip) else v for k, v in _rows(simulated, simulated).items()}
     table = report.summary(main_table(paper, _rows(real, real_days), ours, REMARKS))
-    report.figure("methods", figures.by_method(data), "Each recording, and the mean.")
-    report.figure("averages", figures.grand_averages(data), "Grand averages of the target trials.")
-    report.figure("days", figures.trend(data_of_days), "Solid: first 20 targets. Dashed: next 20.")
+    _draw(report, data, data_of_days)
     _list_recordings(report, data | data_of_days)
     return table
 
@@ -87,9 +89,26 @@ def _rows(results: Results | Skip, results_of_days: Results | Skip) -> dict[str,
     return rows
 
 
+def _draw(report: Report, data: figures.Data, data_of_days: figures.Data) -> None:
+    sizes = _sizes(data, lambda table: basis.of_rates(table).text)
+    report.figure("methods", figures.by_method(data), f"Each recording, and the mean. {sizes}")
+    caption = f"Grand averages of the target trials; n counts recordings. {sizes}"
+    report.figure("averages", figures.grand_averages(data), caption)
+    sizes = _sizes(data_of_days, lambda table: basis.size(comparisons.over_days(table)))
+    caption = f"Solid: the first 20 targets. Dashed: the next 20, or halves if fewer. {sizes}"
+    report.figure("days", figures.trend(data_of_days), caption)
+
+
+def _sizes(data: figures.Data, size: Callable[[pd.DataFrame], str]) -> str:
+    """What each column of a picture rests on."""
+    had = {name: r.table for name, r in data.items() if not isinstance(r, Skip)}
+    sizes = {name: attempt(partial(size, table)) for name, table in had.items()}
+    return " ".join(f"({name}) {text}." for name, text in sizes.items() if isinstance(text, str))
+
+
 def _list_recordings(report: Report, data: dict[str, Results | Skip]) -> None:
     had = {name: results for name, results in data.items() if not isinstance(results, Skip)}
     table = pd.concat({name: r.everything for name, r in had.items()}, names=["data"])
     table = table.reset_index("data").drop(columns="average")
-    report.table("recordings", table, "Each recording", show=False)
+    report.table("recordings", table, f"Each of the {len(table)} recordings", show=False)
     report.text(*(f"Left out ({name}) {why}." for name, r in had.items() for why in r.left_out))

@@ -1,21 +1,30 @@
-"""The paper's results, in its order, from the table of recordings. All tests are two-sided.
+"""The paper's results, in its order, from the table of recordings.
 
 Each gives rows of the main table, or raises `Skip` if the recordings' conditions rule it out.
 """
 
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy import stats
 
 from p300bench import Skip
+from p300bench_detectors._papers.jansen.study import basis
 from p300bench_detectors._papers.jansen.study.recordings import CONDITIONS, METHODS, N_HALF
+from p300bench_detectors._papers.jansen.study.statistics import (
+    between_against_within,
+    paired_test,
+    regression,
+    resting_on,
+    welch_test,
+)
 
 MERIT, DETECTION_RATE = "Prony merit", "Prony sensitivity"
 DESIGN = ["isi_s", "target_probability", "response_mode"]
-UNTESTABLE = "too few recordings, or no spread"
+# The index moves with the threshold, which the previous trial's response can shift. These tell a
+# change in the wave from that.
+BESIDE_MERIT = {"AUC": "Prony auc", "amplitude in µV": "amplitude", "threshold in µV": "threshold"}
 
 Rows = dict[str, Any]
 
@@ -34,28 +43,42 @@ def methods(table: pd.DataFrame) -> Rows:
     }
     for a, b in combinations(METHODS, 2):
         rows[f"{a} against {b}"] = paired_test(table[f"{a} merit"], table[f"{b} merit"])
-    return rows
+    return resting_on(basis.of_rates(table), rows)
 
 
 def no_rejection(table: pd.DataFrame) -> Rows:
-    return {"recordings": len(table)} | {
+    rows = {"recordings": len(table)} | {
         f"{name}, {metric}": table[f"{name}, no rejection {metric.lower()}"].mean()
         for name in METHODS
         for metric in ("sensitivity", "specificity", "AUC")
     }
+    return resting_on(basis.of_rates(table, rejection=False), rows)
 
 
-def paired_conditions(table: pd.DataFrame, condition: str, column: str = MERIT) -> Rows:
-    """Recordings of one subject and day that differ in nothing else; the two commonest levels."""
+def paired_conditions(
+    table: pd.DataFrame, condition: str, column: str = MERIT, also: Mapping[str, str] | None = None
+) -> Rows:
+    """Recordings of one subject and day that differ in nothing else; the two commonest levels.
+
+    `also` gives the titles of further columns, which are compared in the same pairs.
+    """
     keys = ["subject", *(name for name in CONDITIONS if name != condition)]
     known = table.dropna(subset=condition)
-    wide = known.groupby([*keys, condition], dropna=False)[column].mean().unstack(condition)
+    known = known.assign(pair=known.groupby(keys, dropna=False).ngroup())
+    wide = known.pivot_table(column, "pair", condition)
     candidates = [wide[list(two)].dropna() for two in combinations(wide, 2)]
     pairs = max(candidates, key=len, default=pd.DataFrame())
     if pairs.empty:
         raise Skip(f"no two recordings of a subject and day differ only in {condition}")
+    used = known[known.pair.isin(pairs.index) & known[condition].isin(pairs.columns)]
     first, second = (pairs[level] for level in pairs)
-    return _contrast(first, second) | {"test": paired_test(first, second)}
+    rows = _contrast(first, second) | {"test": paired_test(first, second)}
+    for title, other in (also or {}).items():
+        first, second = (values for _, values in used.pivot_table(other, "pair", condition).items())
+        rows[f"{title} at the first"] = first.mean()
+        rows[f"{title} at the second"] = second.mean()
+        rows[f"test of {title}"] = paired_test(first, second)
+    return resting_on(basis.of_factor(used, len(pairs)), rows)
 
 
 def habituation(table: pd.DataFrame) -> Rows:
@@ -67,22 +90,21 @@ def habituation(table: pd.DataFrame) -> Rows:
         first, second = used[f"first {column}"], used[f"second {column}"]
         rows |= {f"first {name}": first.mean(), f"second {name}": second.mean()}
         rows[f"test of {column}"] = paired_test(first, second)
-    sessions = used[["first merit", "second merit"]].to_numpy()
-    varied = len(used) > 1 and np.ptp(sessions, axis=1).any()
-    rows["between against within sessions"] = (
-        _told("F", stats.f_oneway(*sessions), len(used)) if varied else UNTESTABLE
-    )
-    return rows
+    sessions = used[["first merit", "second merit"]]
+    rows["between against within sessions"] = between_against_within(sessions)
+    return resting_on(basis.of_factor(used), rows)
 
 
 def days(table: pd.DataFrame) -> Rows:
-    series = over_days(table)
-    return {
-        "index, change in 30 days": _slope(series.elapsed / 30, series[MERIT], series.subject),
-        "amplitude, µV in 30 days": _slope(series.elapsed / 30, series.amplitude, series.subject),
-        "detection rate against amplitude": _slope(series.amplitude, series[DETECTION_RATE]),
-        "index against amplitude": _slope(series.amplitude, series[MERIT]),
+    used, rests_on = basis.of_trend(over_days(table))
+    months = used.elapsed / 30
+    rows = {
+        "index, change in 30 days": regression(months, used[MERIT], used.subject),
+        "amplitude, µV in 30 days": regression(months, used.amplitude, used.subject),
+        "detection rate against amplitude": regression(used.amplitude, used[DETECTION_RATE]),
+        "index against amplitude": regression(used.amplitude, used[MERIT]),
     }
+    return resting_on(rests_on, rows)
 
 
 def stimulus_type(table: pd.DataFrame) -> Rows:
@@ -97,10 +119,8 @@ def stimulus_type(table: pd.DataFrame) -> Rows:
     if not pairs:
         raise Skip("no two recordings of one design differ in stimulus_type")
     first, second = max(pairs, key=lambda pair: min(map(len, pair)))
-    test = UNTESTABLE
-    if first.std() > 0 and second.std() > 0:
-        test = _told("t", stats.ttest_ind(second, first, equal_var=False), len(first) + len(second))
-    return _contrast(first, second) | {"test": test}
+    rows = _contrast(first, second) | {"test": welch_test(first, second)}
+    return resting_on(basis.of_factor(table.loc[[*first.index, *second.index]]), rows)
 
 
 def voting(table: pd.DataFrame) -> Rows:
@@ -115,7 +135,7 @@ def voting(table: pd.DataFrame) -> Rows:
         voted = used[f"voted {name}"]
         rows |= {f"{name}, single": single.mean(), f"{name}, two of three": voted.mean()}
         rows[f"test of {name}"] = paired_test(single, voted)
-    return rows
+    return resting_on(basis.of_factor(used), rows)
 
 
 def usual_design(table: pd.DataFrame) -> pd.DataFrame:
@@ -139,25 +159,6 @@ def over_days(table: pd.DataFrame) -> pd.DataFrame:
     return series.sort_values(["subject", "elapsed"])
 
 
-def paired_test(first: pd.Series, second: pd.Series) -> str:
-    if not (second - first).std() > 1e-12:
-        return UNTESTABLE
-    return _told("t", stats.ttest_rel(second, first), len(first))
-
-
-def _slope(x: pd.Series, y: pd.Series, groups: pd.Series | None = None) -> str:
-    """Least squares, with an intercept for each group."""
-    keys = np.zeros(len(x)) if groups is None else groups
-    x, y = (v - v.groupby(keys).transform("mean") for v in (x, y))
-    freedom = len(x) - len(set(keys)) - 1
-    if freedom < 1 or not x.any():
-        return UNTESTABLE
-    slope = x @ y / (x @ x)
-    error = np.sqrt(((y - slope * x) ** 2).sum() / freedom / (x @ x))
-    p = 2 * stats.t.sf(abs(slope) / error, freedom) if error else float(slope == 0)
-    return _told("slope", (slope, p), len(x))
-
-
 def _ordered(table: pd.DataFrame) -> pd.DataFrame:
     if "voted sensitivity" not in table:
         raise Skip("the order of the trials in time is unknown")
@@ -167,9 +168,3 @@ def _ordered(table: pd.DataFrame) -> pd.DataFrame:
 def _contrast(first: pd.Series, second: pd.Series) -> Rows:
     levels = f"{first.name}, {second.name}"
     return {"levels": levels, "at the first": first.mean(), "at the second": second.mean()}
-
-
-def _told(name: str, result: tuple[float, float], n: int) -> str:
-    value, p = result
-    value = round(value, 9) + 0.0  # rounding errors would show as -2e-16
-    return f"{name} = {value:.3g}, p = {p:.2g}, n = {n}"

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from p300bench import Skip
+from p300bench_detectors._papers.jansen.study.basis import above_chance
 from p300bench_detectors._papers.jansen.study.comparisons import MERIT, over_days
 from p300bench_detectors._papers.jansen.study.recordings import METHODS, Results
 from p300bench_detectors._shared.studies.report import GREY, NO_REAL_DATA, attempt, new_figure
@@ -31,7 +32,7 @@ def grand_averages(data: Data) -> Figure:
         for (isi_s, share), part in designs:
             average = pd.concat(list(part["average"]), axis=1).mean(axis=1)
             known = [f"ISI {isi_s:g} s"] * pd.notna(isi_s) + [f"Pr {share:.0%}"] * pd.notna(share)
-            axes.plot(average.sort_index(), label=", ".join(known) or "all recordings")
+            axes.plot(average.sort_index(), label=", ".join([*known, f"n = {len(part)}"]))
         axes.set(xlabel="time (s)", ylabel="µV")
         axes.legend(fontsize="small")
     return figure
@@ -45,13 +46,16 @@ def trend(data: Data) -> Figure:
             top.text(0.5, 0.5, "no subject with two days", ha="center", transform=top.transAxes)
             continue
         for number, (subject, part) in enumerate(series.groupby("subject")):
+            label = f"subject {subject}" + " (at chance)" * (not above_chance(part).any())
             for axes, name, whole in ((top, "merit", MERIT), (bottom, "amplitude", "amplitude")):
                 first, second = part.get(f"first {name}", part[whole]), part.get(f"second {name}")
-                axes.plot(part.elapsed, first, f"C{number}o-", ms=4, label=f"subject {subject}")
+                axes.plot(part.elapsed, first, f"C{number}o-", ms=4, label=label)
                 if second is not None:
                     axes.plot(part.elapsed, second, f"C{number}o--", ms=4, mfc="white")
         top.set(ylabel="index of merit")
         bottom.set(xlabel="days since the first recording", ylabel="amplitude (µV)")
+        top.axhline(0.5, color=GREY, lw=0.5)
+        bottom.set_ylim(bottom=0)
         top.margins(y=0.35)
         top.legend(fontsize="x-small", ncols=2, loc="upper center")
     return figure

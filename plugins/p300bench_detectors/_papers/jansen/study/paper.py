@@ -2,11 +2,19 @@
 
 from typing import Any
 
+from p300bench_detectors._papers.jansen.study.comparisons import BESIDE_MERIT
 from p300bench_detectors._papers.jansen.study.recordings import METHODS
 
 
 def _contrast(levels: str, first: float, second: float, test: str) -> dict[str, Any]:
     return {"levels": levels, "at the first": first, "at the second": second, "test": test}
+
+
+def _beside(amplitude: str) -> dict[str, Any]:
+    """Of these, the paper tells only how the amplitudes of its Fig. 1 compare."""
+    rows = ("{} at the first", "{} at the second", "test of {}")
+    blank = dict.fromkeys(row.format(title) for title in BESIDE_MERIT for row in rows)
+    return blank | {"test of amplitude in µV": amplitude}
 
 
 PAPER: dict[str, dict[str, Any]] = {
@@ -28,8 +36,9 @@ PAPER: dict[str, dict[str, Any]] = {
         "Prony against wavelet": "p = 0.27",
         "low-pass against wavelet": "p = 0.23",
     },
-    "Pr": _contrast("0.15, 0.45", 0.67, 0.69, "t = 0.7, p = 0.51, n = 8"),
-    "ISI": _contrast("1.0, 2.0", 0.67, 0.74, "t = 2.3, p = 0.055, n = 8"),
+    "Pr": _contrast("0.15, 0.45", 0.67, 0.69, "t = 0.7, p = 0.51, n = 8") | _beside("the same"),
+    "ISI": _contrast("1.0, 2.0", 0.67, 0.74, "t = 2.3, p = 0.055, n = 8")
+    | _beside("larger at 2 s"),
     "habituation": {
         "compared": "20 and 20 targets",
         "first index": None,
@@ -67,8 +76,11 @@ PAPER: dict[str, dict[str, Any]] = {
 _ONE_SIDED = "The paper's p fits a one-sided test."
 REMARKS = {
     "method: Prony, index of merit": "Our piecewise Prony is a reconstruction.",
-    "habituation: first amplitude in µV": "Of the targets' average. Noise inflates it if they are "
-    "few, and a smaller wave than the paper's lowers sensitivity.",
+    "habituation: first amplitude in µV": "Of the targets' low-passed average. Noise inflates it "
+    "if they are few, and a smaller wave than the paper's lowers sensitivity.",
+    "ISI: test of AUC": "The AUC of the peak does not depend on the threshold.",
+    "ISI: test of threshold in µV": "At 1 s, the time before a stimulus holds the end of the "
+    "previous response.",
     "response mode: at the first": "The share of targets detected, as in the paper.",
     "response mode: test": _ONE_SIDED,
     "voting: sensitivity, two of three": "Voting groups trials by their true class, so no "

@@ -9,8 +9,8 @@ import pandas as pd
 
 from p300bench import Detections, Events, Skip, Trials, measure, prepare
 from p300bench_detectors._papers.jansen import JansenLowpass, JansenProny, JansenWavelet
-from p300bench_detectors._papers.jansen.detector import peak
-from p300bench_detectors._shared.arrays import Bools, Floats, Ints
+from p300bench_detectors._papers.jansen.study.amplitude import amplitude
+from p300bench_detectors._shared.arrays import Bools, Ints
 from p300bench_detectors._shared.studies.data import Loaded
 
 METHODS = {"Prony": JansenProny, "low-pass": JansenLowpass, "wavelet": JansenWavelet}
@@ -79,6 +79,7 @@ def _analyse(trials: Trials, ordered: bool) -> dict[str, Any]:
     kept, times_s = trials.take(clean), trials.times_s
     row: dict[str, Any] = {"targets": int(kept.y.sum()), "non-targets": int((~kept.y).sum())}
     row["enough"] = min(row.values()) >= MIN_TRIALS
+    row["targets before rejection"] = int(trials.y.sum())
     for name, method in METHODS.items():
         detector = method(channel=trials.channels[0], reject_uv=None)
         detector.fit(trials)
@@ -89,20 +90,21 @@ def _analyse(trials: Trials, ordered: bool) -> dict[str, Any]:
             found = detector.criteria(delta[clean], times_s)
             row |= _rates(name, kept, found)
             if method is JansenProny:
-                row |= _for_factors(kept, found.detected, delta[clean], ordered)
+                row |= _for_factors(kept, found.detected, ordered)
+                row["threshold"] = detector.threshold_uv
     return row
 
 
-def _for_factors(trials: Trials, detected: Bools, delta: Floats, ordered: bool) -> dict[str, Any]:
-    y, times_s = trials.y, trials.times_s
+def _for_factors(trials: Trials, detected: Bools, ordered: bool) -> dict[str, Any]:
+    x, y, times_s = trials.data[:, 0], trials.y, trials.times_s
     row = {
-        "average": pd.Series(trials.data[y, 0].mean(axis=0), times_s.round(6)),
-        "amplitude": amplitude(delta[y], times_s),
+        "average": pd.Series(x[y].mean(axis=0), times_s.round(6)),
+        "amplitude": amplitude(x[y], times_s),
     }
     if ordered:
         for name, part in zip(("first", "second"), halves(y), strict=True):
             row[f"{name} merit"] = index_of_merit(y[part], detected[part])
-            row[f"{name} amplitude"] = amplitude(delta[part][y[part]], times_s)
+            row[f"{name} amplitude"] = amplitude(x[part][y[part]], times_s)
         row["voted sensitivity"] = vote(detected[y]).mean()
         row["voted false detections"] = vote(detected[~y]).mean()
     return row
@@ -127,23 +129,6 @@ def halves(labels: Bools) -> tuple[slice, slice]:
     n = min(N_HALF, len(targets) // 2)
     middle, end = targets[n - 1] + 1, targets[2 * n - 1] + 1
     return slice(0, middle), slice(middle, end)
-
-
-def amplitude(delta: Floats, times_s: Floats) -> float:
-    """From the peak of these trials' average down to the trough just before it."""
-    average = delta.mean(axis=0)
-    # Where two Prony components meet, their sum has small steps, which are not troughs.
-    reach = max(1, round(0.05 / (times_s[1] - times_s[0])))
-    in_window = peak(average[None], times_s, _PAPER.peak_window_s)[1][0]
-    top = _descend(-average, in_window, reach)  # the peak may lie before the window opens
-    return float(average[top] - average[_descend(average, top, reach)])
-
-
-def _descend(x: Floats, at: int, reach: int) -> int:
-    """Go back in time while a lower value lies within `reach` samples."""
-    while at > 0 and (before := x[max(at - reach, 0) : at]).min() < x[at]:
-        at -= len(before) - int(before.argmin())
-    return at
 
 
 def vote(detected: Bools) -> Bools:
