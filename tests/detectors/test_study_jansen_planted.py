@@ -41,5 +41,5 @@ def test_the_amplitude_is_the_whole_wave_though_its_crest_is_rough(rough, record
 
 def test_the_wave_grows_with_the_isi_and_hardly_changes_with_pr(recordings):
     slow, fast, frequent = recordings.amplitude[1:]
-    assert slow / fast > 1.25
-    assert frequent / fast == pytest.approx(1, abs=0.25)
+    assert slow / fast > 1.4  # 1.5 is planted
+    assert frequent / fast == pytest.approx(1, abs=0.15)
