@@ -46,7 +46,8 @@ ADAPTED = (
 SIMULATED = (
     "Simulated: sim-isi-pr. Its effects of ISI and Pr are planted, in the paper's directions, by "
     "the parameters `isi_effect` and `probability_effect`. So this column recovers what was "
-    "planted, and is no evidence for the paper's findings. Stimulus type and response mode have "
+    "planted, as far as the noise of eight pairs allows, and is no evidence for the paper's "
+    "findings. Stimulus type and response mode have "
     "no effect, though the type goes with the subject, as in the paper."
 )
 
