@@ -20,12 +20,15 @@ def epochs(n_samples, rate_hz, **options):
     return Recording(data, rate_hz, ("Pz",), Events([0, 1, 0, 1]), **options)
 
 
+@pytest.mark.parametrize("length_s", [1, 60])
 @pytest.mark.parametrize("rate_hz", [128, 250, 1000])
 @pytest.mark.parametrize(
     ("low_hz", "high_hz", "kind"), [(0.5, 20, "band"), (None, 10, "low"), (1, None, "high")]
 )
-def test_the_filter_is_scipys_butterworth_forward_and_backward(rate_hz, low_hz, high_hz, kind):
-    x = np.random.default_rng(0).standard_normal((2, 60 * rate_hz)) + 500
+def test_the_filter_is_scipys_butterworth_forward_and_backward(
+    length_s, rate_hz, low_hz, high_hz, kind
+):
+    x = np.random.default_rng(0).standard_normal((2, length_s * rate_hz)) + 500
     edges = [edge for edge in (low_hz, high_hz) if edge]
     sections = signal.butter(4, np.squeeze(edges), kind, fs=rate_hz, output="sos")
     mirrored = np.pad(x, [(0, 0), (20 * rate_hz,) * 2], mode="symmetric")

@@ -6,6 +6,8 @@ import pytest
 import p300bench
 import toy
 from p300bench import Dataset, Detections, Recipe, Session, Trials, stage
+from p300bench._prepare import epochs
+from p300bench._prepare.filters import band_pass
 from p300bench._run import supply
 from p300bench._run.warm_up import warm_up
 from probes import MEAN_SOURCE, Mean, records, scores
@@ -64,24 +66,17 @@ def test_no_job_is_charged_for_a_first_call_and_no_score_changes(tmp_path):
 
 
 def test_neither_is_the_first_preparation(monkeypatch):
-    called = set()
+    calls = []
 
-    def lazily(name, function):
-        def call(*arguments):
-            with stage("warm" if name in called else "cold"):
-                called.add(name)
-                return function(*arguments)
+    def lazily(*arguments, **options):
+        with stage("warm" if calls else "cold"):
+            calls.append(1)
+            return band_pass(*arguments, **options)
 
-        return call
-
-    prepare = lazily("prepare", p300bench.prepare)
-    monkeypatch.setattr(supply, "prepare", prepare)
-    monkeypatch.setattr(supply.cache, "prepare", prepare)
-    session = Session("A", "1", toy.dataset().sessions()[0].load)
-    source = supply.Source("lazy", session, "digest", {})
+    monkeypatch.setattr(epochs, "band_pass", lazily)
+    source = supply.Source("lazy", toy.dataset().sessions()[0], "digest", {})
     timings = supply.Supply("run", fresh=True).prepared(source, Recipe()).timings
-    marked = {timing[:2] for timing in timings if timing[1] in ("cold", "warm")}
-    assert marked == {("prepare", "warm")}
+    assert {timing[1] for timing in timings} & {"cold", "warm"} == {"warm"}
 
 
 def test_a_worker_warms_up_once_for_each_shape_of_trial(tmp_path):

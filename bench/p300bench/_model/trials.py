@@ -71,6 +71,16 @@ class Trials:
         return replace(self, labels=None, marks_s=None, subject=None, own=None)
 
 
+class CompactTrials(Trials):
+    """Trials in single precision, as the harness holds them until a detector needs them."""
+
+    def __post_init__(self) -> None:
+        """Nothing is coerced."""
+
+    def widened(self) -> Trials:
+        return Trials(**vars(self))
+
+
 @dataclass(frozen=True, eq=False)
 class Detections:
     """A detector's answer for each trial.

@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 
 from p300bench._model.arrays import Ints
-from p300bench._model.recipe import Recipe
-from p300bench._model.recording import Events, Recording
+from p300bench._model.recording import Events
 from p300bench._model.results import Timing
-from p300bench._model.tracing import tracing
-from p300bench._model.trials import Trials
-from p300bench._prepare.copies import fingerprints
-from p300bench._prepare.epochs import prepare
+from p300bench._model.trials import CompactTrials
 from p300bench._system.archive import Damaged, pack, pack_events, unpack, unpack_events
 from p300bench._system.files import replacing
 
@@ -28,27 +24,13 @@ class Prepared:
         run_id: The command that did so.
     """
 
-    trials: Trials
+    trials: CompactTrials
     events: Events
     fingerprints: Ints
     notes: tuple[str, ...]
     signal_rms: tuple[float, ...]
     timings: tuple[Timing, ...]
     run_id: str
-
-
-def make(
-    recording: Recording, recipe: Recipe, reading: tuple[Timing, ...], run_id: str
-) -> Prepared:
-    with tracing() as trace:
-        trials = prepare(recording, recipe)
-    timings = tuple(Timing("prepare", name, -1, *s) for name, s in trace.seconds.items())
-    parts = np.array_split(recording.data.ravel()[::7], 4)
-    levels = tuple(float(np.sqrt(np.square(p, dtype=float).sum() / max(p.size, 1))) for p in parts)
-    notes = (*recording.notes, *trace.notes)
-    return Prepared(
-        trials, recording.events, fingerprints(recording), notes, levels, reading + timings, run_id
-    )
 
 
 def save(path: Path, prepared: Prepared) -> None:
@@ -61,7 +43,7 @@ def save(path: Path, prepared: Prepared) -> None:
         "trials": {k: getattr(trials, k) for k in ("rate_hz", "channels", "start_s", "microvolts")},
     }
     with replacing(path, durable=False) as file:
-        pack(file, header, {"data": trials.data.astype(np.float32), **arrays}, compress=False)
+        pack(file, header, {"data": trials.data, **arrays}, compress=False)
 
 
 def load(path: Path) -> Prepared | None:
@@ -69,7 +51,7 @@ def load(path: Path) -> Prepared | None:
     with suppress(Damaged, KeyError, TypeError, ValueError):
         header, arrays = unpack(path)
         events = unpack_events(header["events"], arrays)
-        trials = Trials(arrays["data"], **header["trials"], labels=events.labels)
+        trials = CompactTrials(arrays["data"], **header["trials"], labels=events.labels)
         return Prepared(
             replace(trials, channels=tuple(trials.channels), marks_s=events.marks_s),
             events,

@@ -1,7 +1,9 @@
 """Apply a recipe: reference, pick channels, filter, cut, resample and subtract the baseline."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +12,11 @@ from p300bench._model.errors import InputError, Skip
 from p300bench._model.recipe import AskedRecipe, Recipe
 from p300bench._model.recording import Recording
 from p300bench._model.tracing import note, stage
-from p300bench._model.trials import Trials
+from p300bench._model.trials import CompactTrials, Trials
+from p300bench._prepare import decimation
 from p300bench._prepare.filters import band_pass
+from p300bench._prepare.sampled import Sampled
+from p300bench._system.memory import require_memory
 
 MAX_VALUES = 1_000_000_000
 _ROUNDING = 1e-6
@@ -22,7 +27,22 @@ def prepare(recording: Recording, recipe: Recipe | None = None) -> Trials:
 
     Raises `Skip` if the recording cannot meet the recipe.
     """
-    recipe = recipe or Recipe()
+    recipe, sampled = recipe or Recipe(), Sampled.of(recording)
+    if (factor := decimation_for(sampled, recipe)) > 1:
+        with stage("decimate"):
+            sampled = sampled.decimated(factor)
+    return compact_trials(sampled, recipe).widened()
+
+
+def decimation_for(sampled: Sampled, recipe: Recipe) -> int:
+    """The factor of the first stage, which is the same for all recipes that it leaves intact."""
+    high_hz = _band_hz(sampled, recipe)[1]
+    if sampled.epoched or high_hz is None or high_hz > decimation.HIGHEST_EDGE_HZ:
+        return 1
+    return decimation.factor_for(len(sampled.channels), sampled.rate_hz)
+
+
+def compact_trials(recording: Sampled, recipe: Recipe) -> CompactTrials:
     native_hz = recording.rate_hz
     if native_hz < recipe.min_rate_hz:
         raise Skip(f"needs {recipe.min_rate_hz:g} Hz or more; the data have {native_hz:.4g} Hz")
@@ -30,27 +50,30 @@ def prepare(recording: Recording, recipe: Recipe | None = None) -> Trials:
     first, stop = _window(recording, recipe)
     n_samples = math.ceil((stop - first) / step - _ROUNDING)
     with stage("filter"):
-        signal, channels = _channels(recording, recipe)
-        shape = (len(recording.events), len(channels), n_samples)
-        if math.prod(shape) > MAX_VALUES:
-            raise InputError(
-                f"trials of the shape {shape} pass the limit of {MAX_VALUES:,} values. "
-                "Use fewer channels, a shorter window or a lower rate."
-            )
-        signal = _filter(signal, recording, _band_hz(recording, recipe), native_hz / step)
+        picked = _channels(recording, recipe)
+        _require_room(picked, (len(recording.events), len(picked.channels), n_samples))
+        picked = _filtered(picked, recipe)
     with stage("epoch"):
-        data = _cut(signal, recording, first + step * np.arange(n_samples))
-        if recipe.baseline_s:
-            data -= _baseline(signal, recording, recipe.baseline_s)
-    return Trials(
-        data.astype(np.float32),  # the cache's precision, so that cached and new trials are equal
+        data = picked.at(first + step * np.arange(n_samples), _baseline(recording, recipe))
+    return CompactTrials(
+        data,
         native_hz / step,
-        channels,
+        picked.channels,
         start_s=(recording.start_s if recording.epoched else 0.0) + first / native_hz,
         microvolts=recording.microvolts,
         labels=recording.events.labels,
         marks_s=recording.events.marks_s,
     )
+
+
+def _require_room(signal: Sampled, shape: tuple[int, int, int]) -> None:
+    remedy = "Use fewer channels, a shorter window or a lower rate (--recipe)."
+    if math.prod(shape) > MAX_VALUES:
+        raise InputError(
+            f"trials of the shape {shape} pass the limit of {MAX_VALUES:,} values. {remedy}"
+        )
+    n_bytes = signal.data.size * np.dtype(_precision(signal)).itemsize + 4 * math.prod(shape)
+    require_memory(n_bytes, f"preparing trials of the shape {shape}", remedy)
 
 
 def _step(native_hz: float, recipe: Recipe) -> float:
@@ -62,7 +85,7 @@ def _step(native_hz: float, recipe: Recipe) -> float:
     return ratio if recipe.exact_rate else max(1, math.floor(ratio * 1.005))
 
 
-def _samples(recording: Recording, span_s: tuple[float, float]) -> tuple[int, int]:
+def _samples(recording: Sampled, span_s: tuple[float, float]) -> tuple[int, int]:
     """A span as samples from the onset, or as the samples that stored epochs have of it."""
     origin_s = recording.start_s if recording.epoched else 0.0
     first, stop = (round((time_s - origin_s) * recording.rate_hz) for time_s in span_s)
@@ -71,13 +94,13 @@ def _samples(recording: Recording, span_s: tuple[float, float]) -> tuple[int, in
     return first, stop
 
 
-def _missing_s(recording: Recording, span_s: tuple[float, float]) -> float:
+def _missing_s(recording: Sampled, span_s: tuple[float, float]) -> float:
     """How much of a span the stored epochs lack, beyond rounding."""
     first, stop = _samples(recording, span_s)
     return max(0.0, span_s[1] - span_s[0] - (max(stop - first, 0) + 1.01) / recording.rate_hz)
 
 
-def _window(recording: Recording, recipe: Recipe) -> tuple[int, int]:
+def _window(recording: Sampled, recipe: Recipe) -> tuple[int, int]:
     first, stop = _samples(recording, recipe.window_s)
     if recording.epoched:
         end_s = recording.start_s + recording.data.shape[-1] / recording.rate_hz
@@ -90,7 +113,7 @@ def _window(recording: Recording, recipe: Recipe) -> tuple[int, int]:
     return first, max(stop, first + 1)
 
 
-def _channels(recording: Recording, recipe: Recipe) -> tuple[Floats, tuple[str, ...]]:
+def _channels(recording: Sampled, recipe: Recipe) -> Sampled:
     signal, names = recording.data, recording.channels
     rows = {name.casefold(): row for row, name in enumerate(names)}
     if lacking := [name for name in recipe.channels or () if name.casefold() not in rows]:
@@ -103,74 +126,53 @@ def _channels(recording: Recording, recipe: Recipe) -> tuple[Floats, tuple[str, 
     if recipe.reference == "average":
         if len(recording.channels) < 2:
             raise Skip("an average reference needs two channels or more")
-        signal = signal - recording.data.mean(axis=-2, keepdims=True, dtype=np.float64)
-    return signal, names
+        mean = recording.data.mean(axis=-2, keepdims=True, dtype=np.float64)
+        signal = np.subtract(signal, mean, dtype=_precision(recording))
+    return replace(recording, data=signal, channels=names)
 
 
-def _band_hz(recording: Recording, recipe: Recipe) -> tuple[float | None, float | None]:
-    if not recording.filtered:
-        return recipe.band_hz
-    if isinstance(recipe, AskedRecipe) and recipe.always_filter:
-        note("the epochs were stored filtered: the band can only narrow them, and only roughly")
-        return recipe.band_hz
-    return None, None
+def _precision(recording: Sampled) -> type[np.floating[Any]]:
+    return np.float64 if recording.factor == 1 else np.float32
 
 
-def _filter(
-    signal: Floats, recording: Recording, band_hz: tuple[float | None, float | None], new_hz: float
-) -> Floats:
+def _band_hz(recording: Sampled, recipe: Recipe) -> tuple[float | None, float | None]:
+    """The recipe's band, within what the recorded and the prepared rate allow."""
     native_hz = recording.rate_hz
-    low_hz, high_hz = band_hz
+    new_hz = native_hz / _step(native_hz, recipe)
+    as_stored = recording.filtered and not _always_filters(recipe)
+    low_hz, high_hz = (None, None) if as_stored else recipe.band_hz
     if new_hz < native_hz and (high_hz is None or high_hz > 0.505 * new_hz):
         high_hz = 0.4 * new_hz
     if high_hz and high_hz >= native_hz / 2:
         high_hz = None
     if low_hz and low_hz >= (high_hz or native_hz / 2):
         raise Skip(f"nothing above {low_hz:g} Hz is left at a rate of {new_hz:.4g} Hz")
-    parts = [
-        band_pass(signal[..., start:stop], native_hz, low_hz, high_hz)
-        for start, stop in pairwise(_edges(recording))
-    ]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+    return low_hz, high_hz
 
 
-def _edges(recording: Recording) -> list[int]:
-    n = recording.data.shape[-1]
-    return [0, *(b for b in recording.breaks if 0 < b < n and not recording.epoched), n]
+def _always_filters(recipe: Recipe) -> bool:
+    return isinstance(recipe, AskedRecipe) and recipe.always_filter
 
 
-def _cut(signal: Floats, recording: Recording, offsets: Floats) -> Floats:
-    """Each trial's signal at these offsets in samples, by cubic interpolation between samples."""
-    nearest = np.round(offsets)
-    if np.abs(offsets - nearest).max() < _ROUNDING:
-        return _gather(signal, recording, nearest)
-    below = np.floor(offsets)
-    nodes = (-1, 0, 1, 2)
-    data = np.zeros((len(recording.events), signal.shape[-2], len(offsets)))
-    for node in nodes:
-        weights = [(offsets - below - other) / (node - other) for other in nodes if other != node]
-        data += np.prod(weights, axis=0) * _gather(signal, recording, below + node)
-    return data
+def _filtered(recording: Sampled, recipe: Recipe) -> Sampled:
+    if recording.filtered and _always_filters(recipe):
+        note("the epochs were stored filtered: the band can only narrow them, and only roughly")
+    band_hz, rate_hz = _band_hz(recording, recipe), recording.rate_hz / recording.factor
+    data = np.empty(recording.data.shape, _precision(recording))
+    for start, stop in pairwise(recording.data_edges):
+        band_pass(recording.data[..., start:stop], rate_hz, *band_hz, out=data[..., start:stop])
+    return replace(recording, data=data)
 
 
-def _gather(signal: Floats, recording: Recording, offsets: Floats) -> Floats:
-    """Whole samples. Beyond either end of its run, a trial is padded with the last value."""
-    whole = offsets.astype(np.int64)
-    if recording.epoched or recording.events.onset_s is None:
-        return signal[..., np.clip(whole, 0, signal.shape[-1] - 1)]
-    edges = np.array(_edges(recording))
-    onsets = np.round(recording.events.onset_s * recording.rate_hz).astype(np.int64)[:, None]
-    run = np.searchsorted(edges[1:-1], onsets, side="right")
-    index = np.clip(onsets + whole, edges[run], edges[run + 1] - 1)
-    return np.ascontiguousarray(signal[:, index].transpose(1, 0, 2))
-
-
-def _baseline(signal: Floats, recording: Recording, span_s: tuple[float, float]) -> Floats | float:
-    first, stop = _samples(recording, span_s)
+def _baseline(recording: Sampled, recipe: Recipe) -> Floats | None:
+    """The offsets whose mean is subtracted: the middles of equal parts of the span."""
+    if not recipe.baseline_s:
+        return None
+    first, stop = _samples(recording, recipe.baseline_s)
     if stop <= first:
         note("no baseline: the data have no samples in that time")
-        return 0.0
-    if _missing_s(recording, span_s):
+        return None
+    if _missing_s(recording, recipe.baseline_s):
         note(f"shorter baseline: the stored epochs have {(stop - first) / recording.rate_hz:.3g} s")
-    offsets = np.arange(first, stop, dtype=float)
-    return _gather(signal, recording, offsets).mean(axis=-1, keepdims=True)
+    n = math.ceil((stop - first) / recording.factor)
+    return first - 0.5 + (np.arange(n) + 0.5) * (stop - first) / n

@@ -1,5 +1,6 @@
 """One fold: what a detector may see, how it is timed, and what it has to answer."""
 
+import math
 import random
 import sys
 from collections.abc import Callable, Sequence
@@ -8,15 +9,33 @@ from numbers import Integral
 
 import numpy as np
 
-from p300bench._model.arrays import Ints
+from p300bench._model.arrays import Floats, Ints
 from p300bench._model.errors import Skip
 from p300bench._model.results import Timing
 from p300bench._model.tracing import Trace, note, tracing
 from p300bench._model.trials import Detections, Detector, Trials
 from p300bench._run.answers import AloneCheck, checked
+from p300bench._system.memory import require_memory
 from p300bench._system.workload import reference_cpu_s
 
 _N_ALONE = 3
+BYTES_TO_TRAIN = 12  # for each value: eight, and half as much again for the detector's own use
+REMEDY = (
+    "Train on fewer subjects (--subjects), use fewer channels or a lower rate (--recipe), "
+    "or run fewer workers (--jobs)."
+)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A fitted detector, and what the fit cost."""
+
+    detector: Detector
+    timings: list[Timing]
+    notes: list[str]
+    reference_cpu_s: float
+    n_train: int
+    channels: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -48,16 +67,34 @@ def training_trials(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[
         raise Skip("a fold is left without training trials of both classes")
     names = np.repeat([subject for subject, _ in parts], [len(part) for _, part in parts])
     marks = [part.marks_s for _, part in parts if part.marks_s is not None]
-    train = replace(
-        test,
-        data=np.concatenate([_pick(part, channels).data for _, part in parts]),
-        channels=channels,
+    data = _joined([part for _, part in parts], channels, test.times_s.size)
+    train = Trials(
+        data,
+        test.rate_hz,
+        channels,
+        start_s=test.start_s,
+        microvolts=test.microvolts,
         labels=labels,
         marks_s=np.concatenate(marks) if len(marks) == len(parts) else None,
         subject=np.unique(names, return_inverse=True)[1],
         own=names == parts[-1][0],
     )
-    return train, _pick(test, channels).blind()
+    return train, blind_trials(test, channels)
+
+
+def blind_trials(test: Trials, channels: tuple[str, ...]) -> Trials:
+    return Trials(**vars(_pick(test, channels).blind()))
+
+
+def _joined(parts: Sequence[Trials], channels: tuple[str, ...], n_samples: int) -> Floats:
+    """The only copy in double precision."""
+    shape = (sum(map(len, parts)), len(channels), n_samples)
+    require_memory(BYTES_TO_TRAIN * math.prod(shape), f"training on {shape[0]:,} trials", REMEDY)
+    data, start = np.empty(shape), 0
+    for part in parts:
+        data[start : start + len(part)] = _pick(part, channels).data
+        start += len(part)
+    return data
 
 
 def _describe(trials: Trials) -> str:
@@ -74,31 +111,44 @@ def _pick(trials: Trials, channels: tuple[str, ...]) -> Trials:
 def run_fold(
     build: Callable[[], Detector], train: Trials, test: Trials, fold: int, seed: int, repeats: int
 ) -> FoldResult:
-    """Fit and detect. Of several repeats, the fastest time of each phase is kept."""
-    # The order of test trials can give away their labels, and which of them overlap.
-    order = np.random.default_rng([seed, fold]).permutation(len(test))
-    fits, detects, references = [], [], []
+    return tested(fitted(build, train, fold, seed, repeats), test, fold, seed, repeats)
+
+
+def fitted(
+    build: Callable[[], Detector], train: Trials, fold: int, seed: int, repeats: int
+) -> Fitted:
+    """Of several repeats, the fastest time is kept."""
+    traces, references = [], []
     for remaining in reversed(range(repeats)):
         given = train.take(np.arange(len(train))) if remaining else train
-        shuffled = test.take(order)
         references.append(reference_cpu_s())
         seed_globals(seed)
         detector = build()
-        with tracing() as fitting:
+        with tracing() as trace:
             detector.fit(given)
-        alone = AloneCheck(detector) if fold == 0 and not remaining else None
-        with tracing() as detecting:
-            answer = detector.detect(shuffled)
-        fits.append(fitting)
-        detects.append(detecting)
-    found = joined_detections([checked(answer, len(test))], np.argsort(order))
+        traces.append(trace)
+    timings = _fastest("fit", fold, traces)
+    return Fitted(detector, timings, trace.notes, min(references), len(train), train.channels)
+
+
+def tested(fit: Fitted, test: Trials, fold: int, seed: int, repeats: int) -> FoldResult:
+    # The order of test trials can give away their labels, and which of them overlap.
+    order = np.random.default_rng([seed, fold]).permutation(len(test))
+    alone = AloneCheck(fit.detector) if fold == 0 else None
+    answers, traces = [], []
+    for _ in range(repeats):
+        shuffled = test.take(order)
+        with tracing() as trace:
+            answer = fit.detector.detect(shuffled)
+        answers.append(checked(answer, len(test)))
+        traces.append(trace)
+    found = joined_detections(answers[:1], np.argsort(order))
     if alone:
         alone.require_same(test, found, order[-_N_ALONE:])
-    timings = [*_fastest("fit", fold, fits), *_fastest("detect", fold, detects)]
-    used = getattr(detector, "n_channels", None)
-    n_channels = int(used) if isinstance(used, Integral) else len(train.channels)
-    notes = fitting.notes + detecting.notes
-    return FoldResult(found, timings, notes, min(references), len(train), n_channels)
+    used = getattr(fit.detector, "n_channels", None)
+    n_channels = int(used) if isinstance(used, Integral) else len(fit.channels)
+    timings, notes = [*fit.timings, *_fastest("detect", fold, traces)], fit.notes + traces[0].notes
+    return FoldResult(found, timings, notes, fit.reference_cpu_s, fit.n_train, n_channels)
 
 
 def _fastest(phase: str, fold: int, traces: Sequence[Trace]) -> list[Timing]:

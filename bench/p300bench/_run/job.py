@@ -24,10 +24,13 @@ from p300bench._plugins.detectors import Variant
 from p300bench._plugins.recipes import recipe_of
 from p300bench._plugins.specs import join_settings
 from p300bench._run.folds import (
+    Fitted,
     FoldResult,
+    blind_trials,
+    fitted,
     joined_detections,
-    run_fold,
     seed_globals,
+    tested,
 )
 from p300bench._run.material import gather
 from p300bench._run.supply import BadData, LeftOut, Source, Supply
@@ -120,7 +123,7 @@ def _score(
     for candidate in {id(candidate.material): candidate for candidate in candidates}.values():
         _warm_up_once(job, supply, candidate, clock)
     clock(True)
-    results = [_fold(job, candidates, index) for index in range(len(folds))]
+    results = [_fold(job, supply, candidates, index) for index in range(len(folds))]
 
     rows = np.concatenate([fold.test for fold in folds])
     order = np.argsort(rows)
@@ -162,17 +165,33 @@ def _candidates(
     return candidates
 
 
-def _fold(job: Job, candidates: list[Candidate], index: int) -> FoldResult:
-    best, tuning = candidates[0], []
-    if best.settings:
-        with tracing() as trace, stage("tuning"):
-            best = choose(candidates, index, job.seed)
-        tuning = [Timing("fit", "tuning", index, *trace.seconds["tuning"])]
-        for remark in trace.notes:
-            note(remark)
-    train, test = best.material.train_and_test(best.material.folds[index])
-    result = run_fold(best.build, train, test, index, job.seed, job.repeats)
-    return replace(result, timings=[*tuning, *result.timings])
+def _fold(job: Job, supply: Supply, candidates: list[Candidate], index: int) -> FoldResult:
+    """A subject's sessions share one fit where none of them trains, and each is charged for it."""
+    material = candidates[0].material
+    fold, shared = material.folds[index], material.training_key(material.folds[index])
+    key = (job.name.detector, shared) if shared and not candidates[0].settings else None
+    if key and supply.last_fit and supply.last_fit[0] == key:
+        fit = supply.last_fit[1]
+        fit = replace(fit, timings=[timing._replace(fold=index) for timing in fit.timings])
+        test = blind_trials(material.own.trials.take(fold.test), fit.channels)
+    else:
+        supply.last_fit = None
+        fit, test = _fit(job, candidates, index)
+        supply.last_fit = (key, fit) if key else None
+    return tested(fit, test, index, job.seed, job.repeats)
+
+
+def _fit(job: Job, candidates: list[Candidate], index: int) -> tuple[Fitted, Trials]:
+    """With the trials to test. The notes include those on choosing and joining the trials."""
+    best = candidates[0]
+    with tracing() as trace:
+        if best.settings:
+            with stage("tuning"):
+                best = choose(candidates, index, job.seed)
+        train, test = best.material.train_and_test(best.material.folds[index])
+    fit = fitted(best.build, train, index, job.seed, job.repeats)
+    tuning = [Timing("fit", "tuning", index, *trace.seconds["tuning"])] if best.settings else []
+    return replace(fit, timings=tuning + fit.timings, notes=trace.notes + fit.notes), test
 
 
 def _warm_up_once(
@@ -227,7 +246,7 @@ def _response(trials: Trials, recipe: Recipe) -> dict[str, Any]:
     row = next((names.index(name) for name in ("pz", "cz") if name in names), len(names) - 1)
 
     def average(members: Bools) -> list[float]:
-        return [float(f"{value:.4g}") for value in trials.data[members, row].mean(axis=0)]
+        return [float(f"{value:.4g}") for value in trials.data[members, row].mean(0, float)]
 
     return {
         "channel": trials.channels[row],

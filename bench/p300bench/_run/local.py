@@ -3,7 +3,7 @@
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from p300bench._run.job import Job
 from p300bench._run.orders import Order, Reply
@@ -43,19 +43,31 @@ def run_here(
             worker.close()
 
 
+def _group(job: Job) -> Hashable:
+    return (job.name.dataset, job.name.subject) if job.sources else job.tested.digest
+
+
+def _side_by_side(jobs: Sequence[Job]) -> list[Job]:
+    """Jobs that may share a fit follow each other. Otherwise the order stays."""
+    alike: dict[Hashable, list[Job]] = {}
+    for job in jobs:
+        alike.setdefault(job.name._replace(session="") if job.sources else job.name, []).append(job)
+    return [job for group in alike.values() for job in group]
+
+
 class _Board:
     """Hands out jobs so that a worker stays with the session whose recording it holds."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         self._lock = threading.Lock()
-        self._waiting: dict[str, deque[Job]] = {}
-        for job in jobs:
-            self._waiting.setdefault(job.tested.digest, deque()).append(job)
+        self._waiting: dict[Hashable, deque[Job]] = {}
+        for job in _side_by_side(jobs):
+            self._waiting.setdefault(_group(job), deque()).append(job)
         self._untouched = deque(self._waiting.values())
 
     def next_after(self, last: Job | None) -> Job | None:
         with self._lock:
-            if last and (same := self._waiting.get(last.tested.digest)):
+            if last and (same := self._waiting.get(_group(last))):
                 return same.popleft()
             if self._untouched:
                 return self._untouched.popleft().popleft()

@@ -1,7 +1,9 @@
 """All the trials of one job under one recipe, and how each fold divides them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from p300bench._model.arrays import Ints
 from p300bench._model.entries import Fold, Protocol
@@ -10,9 +12,11 @@ from p300bench._model.recipe import Recipe
 from p300bench._model.tracing import note
 from p300bench._model.trials import Trials
 from p300bench._prepare.cache import Prepared
-from p300bench._run.folds import training_trials
+from p300bench._prepare.copies import UNIQUE
+from p300bench._run.folds import BYTES_TO_TRAIN, REMEDY, training_trials
 from p300bench._run.splits import fair_folds, fit_to_train, trial_span_s
 from p300bench._run.supply import LeftOut, Source, Supply
+from p300bench._system.memory import TooLarge, fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,17 @@ class Material:
         parts = self.parts(list(self.others), self.own.fingerprints[fold.test])
         parts.append((self.subject, self.own.trials.take(fold.train)))
         return training_trials(parts, self.own.trials.take(fold.test))
+
+    def training_key(self, fold: Fold) -> Hashable | None:
+        """Equal for two sessions that would train on the same trials. None if its own train."""
+        trials, prints = self.own.trials, self.own.fingerprints[self.own.fingerprints != UNIQUE]
+        if len(fold.train) or any(
+            np.isin(o.fingerprints, prints).any() for o in self.others.values()
+        ):
+            return None
+        form = trials.channels, trials.rate_hz, trials.start_s, trials.data.shape[2]
+        sources = tuple((source.session.subject, source.digest) for source in self.others)
+        return self.subject, sources, form, trials.microvolts, trials.marks_s is None
 
     def parts(self, sources: Sequence[Source], tested: Ints) -> list[tuple[str, Trials]]:
         """These other sessions' subjects and trials, without copies of the `tested` ones."""
@@ -50,7 +65,7 @@ def gather(
 
 
 def _usable(supply: Supply, sources: Sequence[Source], recipe: Recipe) -> dict[Source, Prepared]:
-    others = {}
+    others: dict[Source, Prepared] = {}
     for source in sources:
         try:
             others[source] = supply.prepared(source, recipe)
@@ -58,6 +73,15 @@ def _usable(supply: Supply, sources: Sequence[Source], recipe: Recipe) -> dict[S
             continue
         except Skip as skip:
             note(f"does not train on {source.session.subject}/{source.session.name}: {skip}")
+        _require_room(others, len(sources))
     if sources and not others:
         raise Skip("none of the other sessions can be used for training")
     return others
+
+
+def _require_room(loaded: dict[Source, Prepared], n_sessions: int) -> None:
+    """Stop loading as soon as those so far could not be joined."""
+    n_values = sum(session.trials.data.size for session in loaded.values())
+    if not fits(BYTES_TO_TRAIN * n_values):
+        n_bytes = (BYTES_TO_TRAIN + 4) * n_values * n_sessions / len(loaded)
+        raise TooLarge(n_bytes, f"training on {n_sessions} sessions", REMEDY)

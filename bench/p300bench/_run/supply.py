@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,12 @@ from p300bench._model.entries import Session
 from p300bench._model.errors import InputError, Skip
 from p300bench._model.recipe import Recipe
 from p300bench._model.recording import Events, Recording
-from p300bench._model.results import Timing
 from p300bench._model.tracing import tracing
 from p300bench._prepare import cache
 from p300bench._prepare.epochs import prepare
+from p300bench._prepare.loaded import LoadedSession
 from p300bench._run.digest import digest
+from p300bench._run.folds import Fitted
 from p300bench._system.files import WriteError
 from p300bench._system.settings import cache_dir
 
@@ -51,6 +53,7 @@ class Supply:
         fresh: Trust only what this run has cached, so that the time of preparation is new too.
         warnings: About the cache, which a job can do without.
         left_out: By a source's digest, why its loader declined in this run.
+        last_fit: For the next session that has the same training trials.
         warm: The kinds of work that this worker has done once untimed, to load their libraries.
     """
 
@@ -58,8 +61,9 @@ class Supply:
     fresh: bool
     warnings: list[str] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
+    last_fit: tuple[Hashable, Fitted] | None = None
     warm: set[Hashable] = field(default_factory=set)
-    _held: tuple[str, Recording, tuple[Timing, ...]] | None = None
+    _held: tuple[str, LoadedSession] | None = None
 
     def prepared(self, source: Source, recipe: Recipe) -> cache.Prepared:
         path = cache_dir() / "trials" / f"{digest([source.digest, vars(recipe)])}.npz"
@@ -73,34 +77,30 @@ class Supply:
         return found if found and (found.run_id == self.run_id or not self.fresh) else None
 
     def _make(self, source: Source, recipe: Recipe, path: Path) -> cache.Prepared:
-        recording, reading = self._recording(source)
         if "prepare" not in self.warm:
             _warm_up_preparation()
             self.warm.add("prepare")
-        prepared = cache.make(recording, recipe, reading, self.run_id)
+        if not self._held or self._held[0] != source.digest:
+            self._held = None
+            self._held = source.digest, LoadedSession(partial(self._read, source))
+        prepared = self._held[1].prepared(recipe, self.run_id)
         try:
             cache.save(path, prepared)
         except WriteError as error:
             self.warnings.append(f"going on without the cache {cache_dir()}: {error.cause}")
         return prepared
 
-    def _recording(self, source: Source) -> tuple[Recording, tuple[Timing, ...]]:
+    def _read(self, source: Source) -> Recording:
         if source.digest in self.left_out:
             raise LeftOut(self.left_out[source.digest])
-        if not self._held or self._held[0] != source.digest:
-            self._held = None
-            try:
-                _ensure(source)
-                with tracing() as trace:
-                    recording = read(source.session)
-            except InputError as error:
-                raise BadData(str(error)) from None
-            except Skip as skip:
-                self.left_out[source.digest] = str(skip)
-                raise LeftOut(str(skip)) from None
-            timings = tuple(Timing("read", name, -1, *s) for name, s in trace.seconds.items())
-            self._held = (source.digest, recording, timings)
-        return self._held[1:]
+        try:
+            _ensure(source)
+            return read(source.session)
+        except InputError as error:
+            raise BadData(str(error)) from None
+        except Skip as skip:
+            self.left_out[source.digest] = str(skip)
+            raise LeftOut(str(skip)) from None
 
 
 @contextmanager
