@@ -13,8 +13,8 @@ import pytest
 import p300bench
 import toy
 from p300bench import InputError
-from p300bench._run import cluster as ours
-from p300bench._run.processes import end_tree
+from p300bench._run.executors import cluster as ours
+from p300bench._run.executors.processes import end_tree
 from probes import MEAN_SOURCE, Mean, records, scores
 
 distributed = pytest.importorskip("distributed")

@@ -16,10 +16,10 @@ import planted
 import toy
 from p300bench import InputError
 from p300bench._plugins.detectors import resolve_detector
-from p300bench._run.code import Code, find_code
-from p300bench._run.digest import digest
-from p300bench._run.named_files import checksum, may_name_files, pinned
 from p300bench._run.plan import Planner
+from p300bench._run.reuse.code import Code, find_code
+from p300bench._run.reuse.digest import digest
+from p300bench._run.reuse.named_files import checksum, may_name_files, pinned
 from p300bench_detectors._plugin import p300bench_detectors
 from probes import MEAN_SOURCE, ids
 

@@ -10,8 +10,8 @@ import pytest
 import p300bench
 import toy
 from p300bench import Dataset, Session
-from p300bench._run import code
-from p300bench._run.digest import digest
+from p300bench._run.reuse import code
+from p300bench._run.reuse.digest import digest
 from probes import MEAN_SOURCE, ids, scores
 
 DETECTOR = """
@@ -146,7 +146,7 @@ class Flaky(Mean):
 NOTEBOOK = """
 import dataclasses, functools
 import numpy as np
-from p300bench._run.digest import digest
+from p300bench._run.reuse.digest import digest
 LIMIT = {limit}
 @functools.cache
 def helper(x):

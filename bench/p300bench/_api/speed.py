@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from p300bench._model.errors import InputError
-from p300bench._run.digest import digest
-from p300bench._run.orders import sending_by_value
+from p300bench._run.executors.orders import sending_by_value
 from p300bench._run.request import resolve_detectors
+from p300bench._run.reuse.digest import digest
 from p300bench._speed.profile import GROWTH, profile
 from p300bench._speed.stages import Size
 from p300bench._system.files import write_text

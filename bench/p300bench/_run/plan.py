@@ -15,11 +15,11 @@ from p300bench._plugins.detectors import Variant
 from p300bench._plugins.registry import installed
 from p300bench._plugins.torch_models import fixed_initial_weights
 from p300bench._plugins.user_file import UserFile
-from p300bench._run.code import Code, core_digest, core_versions, find_code
-from p300bench._run.digest import digest
 from p300bench._run.job import Job
-from p300bench._run.named_files import checksum, file_checksums, may_name_files, pinned
 from p300bench._run.request import Part, Request
+from p300bench._run.reuse.code import Code, core_digest, core_versions, find_code
+from p300bench._run.reuse.digest import digest
+from p300bench._run.reuse.named_files import checksum, file_checksums, may_name_files, pinned
 from p300bench._run.supply import Source
 
 

@@ -16,7 +16,7 @@ from p300bench._plugins.recipes import recipe_settings
 from p300bench._plugins.registry import installed
 from p300bench._plugins.specs import join_settings
 from p300bench._plugins.suites import Entry, Suite, read_suite
-from p300bench._run.digest import digest
+from p300bench._run.reuse.digest import digest
 
 DEFAULT_SUITE = "quick"
 DEFAULT_PROTOCOL = "within-session"

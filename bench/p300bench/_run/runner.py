@@ -12,12 +12,12 @@ from p300bench._plugins.datasets import parameters_of
 from p300bench._plugins.detectors import Variant
 from p300bench._plugins.specs import join_settings, value_text
 from p300bench._run.adding import added_to, choices_of, hidden_rows
-from p300bench._run.digest import digest
+from p300bench._run.executors.local import run_here
+from p300bench._run.executors.orders import Loss, Order, Reply, pickled, sending_by_value
 from p300bench._run.job import Job, new_id
-from p300bench._run.local import run_here
-from p300bench._run.orders import Loss, Order, Reply, pickled, sending_by_value
 from p300bench._run.plan import Plan, Planner
 from p300bench._run.request import Request
+from p300bench._run.reuse.digest import digest
 from p300bench._store.store import Store
 from p300bench._system.archive import Damaged
 from p300bench._system.files import write_text
@@ -145,7 +145,7 @@ def _execute(jobs: list[Job], plan: Plan, how: Execution, ledger: _Ledger) -> No
         if how.scheduler is None:
             run_here(jobs, order_for, receive, how.n_workers)
             return
-        from p300bench._run import cluster
+        from p300bench._run.executors import cluster
 
         with cluster.connected(how.scheduler) as client:
             cluster.require_same_versions(client, plan.versions)

@@ -19,8 +19,8 @@ from p300bench._model.tracing import tracing
 from p300bench._prepare import cache
 from p300bench._prepare.epochs import prepare
 from p300bench._prepare.loaded import LoadedSession
-from p300bench._run.digest import digest
 from p300bench._run.folds import Fitted
+from p300bench._run.reuse.digest import digest
 from p300bench._system.files import WriteError
 from p300bench._system.settings import cache_dir
 

@@ -16,7 +16,7 @@ import psutil
 
 from p300bench._model.errors import Skip
 from p300bench._plugins.detectors import Variant
-from p300bench._run.processes import child_environment, describe_exit
+from p300bench._run.executors.processes import child_environment, describe_exit
 from p300bench._speed import stages
 from p300bench._speed.stages import Seconds, Size
 

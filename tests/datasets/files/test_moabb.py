@@ -164,7 +164,7 @@ def test_columns_that_come_first_are_renumbered_but_single_symbols_not(targets, 
 
 @needs_moabb
 def test_reuse_follows_the_content_of_the_files(home):
-    from p300bench._run.digest import digest
+    from p300bench._run.reuse.digest import digest
 
     def keys():
         return [digest(s.load) for s in p300bench.open_dataset("moabb:BNCI2014_008").sessions()]

@@ -18,7 +18,7 @@ from p300bench._plugins.classifier import paths_in
 from p300bench._plugins.detectors import Variant
 from p300bench._plugins.torch_models import fixed_initial_weights
 from p300bench._plugins.user_file import UserFile
-from p300bench._run.code import Code
+from p300bench._run.reuse.code import Code
 
 _USE_TORCH = {"torch", "skorch", "braindecode"}
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from p300bench._model.errors import InputError
-from p300bench._run.code import core_digest
+from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job, new_id
-from p300bench._run.orders import Loss, Order, Reply
-from p300bench._run.worker import Worker
+from p300bench._run.reuse.code import core_digest
 from p300bench._system.machine import version
 from p300bench._system.terminal import say
 
@@ -88,7 +88,7 @@ def _checked_task(ours: Mapping[str, str]) -> _Task:
         from distributed.worker import get_worker  # `client.run` passes `dask_worker` instead
 
         try:
-            from p300bench._run.cluster import _run, _versions
+            from p300bench._run.executors.cluster import _run, _versions
 
             theirs = _versions(names)
         except ImportError:

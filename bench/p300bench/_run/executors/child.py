@@ -15,9 +15,9 @@ from typing import BinaryIO
 import numpy as np
 
 from p300bench._model.results import Record
+from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.processes import end_tree
 from p300bench._run.job import execute
-from p300bench._run.orders import Loss, Order, Reply
-from p300bench._run.processes import end_tree
 from p300bench._run.supply import BadData, Supply
 
 

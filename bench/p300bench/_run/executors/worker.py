@@ -19,8 +19,8 @@ from dataclasses import replace
 from typing import IO
 
 from p300bench._model.results import Record
-from p300bench._run.orders import Loss, Order, Reply
-from p300bench._run.processes import child_environment, describe_exit, end_tree
+from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.processes import child_environment, describe_exit, end_tree
 from p300bench._system.machine import machine
 
 SET_UP_ALLOWANCE_S = 300.0  # on top of the time limit, for imports and preparation
@@ -64,7 +64,7 @@ class Worker:
 class _Process:
     def __init__(self) -> None:
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from p300bench._run.child import main; main()"],
+            [sys.executable, "-P", "-c", "from p300bench._run.executors.child import main; main()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

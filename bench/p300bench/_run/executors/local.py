@@ -5,9 +5,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 
+from p300bench._run.executors.orders import Order, Reply
+from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job
-from p300bench._run.orders import Order, Reply
-from p300bench._run.worker import Worker
 
 
 def run_here(

@@ -10,10 +10,10 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from p300bench._plugins.registry import installed
-from p300bench._run.digest import digest
+from p300bench._run.reuse.digest import digest
 from p300bench._system.machine import is_library, version
 
-_CORE = Path(__file__).parents[1]
+_CORE = Path(__file__).parents[2]
 # The parts of the harness that can change a score. Editing a report recomputes nothing.
 _CORE_FILES = (
     "_model/*.py",
