@@ -1,9 +1,9 @@
-"""Measure the reference detectors, robust-fusion's goals and its ablation on the public recordings.
+"""Measure the reference detectors, and robust-fusion's lead and parts, on the public recordings.
 
-    python benchmarks/fusion.py [references] [goals] [ablation] [--out DIR] [--jobs N]
+    python benchmarks/fusion.py [references] [lead] [ablation] [reduction] [--out DIR] [--jobs N]
 
-Of each dataset's subjects, sorted, the first, third and so on are the development half. Under
-`transfer` each half is tested with all other subjects as sources. Results in DIR are reused.
+Of each dataset's subjects, sorted, the first, third and so on shaped robust-fusion's design.
+Results in DIR are reused.
 """
 
 import argparse
@@ -15,9 +15,8 @@ import p300bench
 
 OURS = "robust-fusion"
 REFERENCES = ["shrinkage-lda", "swlda", "toeplitz-lda", "xdawn-mdm", "xdawn-tangent", "eegnet"]
-WITHIN, CALIBRATION, TRANSFER = "within-session", "calibration", "transfer"
+WITHIN, CALIBRATION = "within-session", "calibration"
 SPELLERS = ["akimpech", "gtec-speller"]
-HALVES = ["development", "held-out", "all"]
 
 # A child has too few targets for a calibration, and Muse subjects 3 and 4 are near chance.
 DATASETS = {
@@ -39,26 +38,24 @@ ABLATION = {
 
 
 def measure(detectors, out, jobs, datasets=DATASETS):
-    """A row for each session, protocol and detector, with the half that its subject is in."""
+    """A row for each session, protocol and detector, and whether its subject shaped the design."""
     tables = []
     for dataset, options in datasets.items():
         table = p300bench.run(dataset, detectors, out=out / dataset, jobs=jobs, **options)
         if table.status.isin(["failed", "timeout"]).any():
             raise SystemExit(f"a job failed: see {out / dataset / 'results.csv'}")
         table = table[table.status == "ok"]
-        development = table.subject.isin(sorted(set(table.subject))[::2])
-        tables.append(table.assign(half=development.map({True: HALVES[0], False: HALVES[1]})))
-    rows = pd.concat(tables)
-    return pd.concat([rows, rows.assign(half="all")])
+        tables.append(table.assign(shaped=table.subject.isin(sorted(set(table.subject))[::2])))
+    return pd.concat(tables)
 
 
 def means(rows, metric="auc"):
     """The mean over sessions, with a column for each detector."""
-    return rows.pivot_table(metric, ["half", "dataset", "protocol"], "detector", sort=False)
+    return rows.pivot_table(metric, ["dataset", "protocol"], "detector", sort=False)
 
 
 def summary(values):
-    """The two averages that the goals speak of, from a value for each dataset and protocol."""
+    """Average a value for each dataset and protocol: over all datasets, and over the spellers."""
     return {
         WITHIN: values.xs(WITHIN, level="protocol").mean(),
         CALIBRATION: values.xs(CALIBRATION, level="protocol")[SPELLERS].mean(),
@@ -67,48 +64,40 @@ def summary(values):
 
 def references(out, jobs):
     rows = measure(REFERENCES, out, jobs)
-    show("AUC", means(rows).loc["all"][REFERENCES])
-    show("Balanced accuracy", means(rows, "balanced_accuracy").loc["all"][REFERENCES])
+    show("AUC", means(rows)[REFERENCES])
+    show("Balanced accuracy", means(rows, "balanced_accuracy")[REFERENCES])
 
 
-def goals(out, jobs):
+def lead(out, jobs):
     rows = measure([OURS, *REFERENCES], out, jobs)
-    auc = means(rows)
-    gain = auc[OURS] - auc[REFERENCES].max(axis=1)
-    options = {"akimpech": {"protocols": [TRANSFER], "sessions": ["1"]}}
-    transfer = means(measure([OURS], out, jobs, options))[OURS]
-    table = {
-        half: summary(gain[half]) | {"worst row": gain[half].min(), TRANSFER: transfer[half].item()}
-        for half in HALVES
-    }
-    show("Goals: gains in AUC, and the AUC under transfer", pd.DataFrame(table))
-    for half in HALVES:
-        best = auc[REFERENCES].loc[half]
-        detail = {OURS: auc[OURS][half], "best": best.idxmax(axis=1), "its AUC": best.max(axis=1)}
-        show(f"AUC, {half}", pd.DataFrame(detail | {"gain": gain[half]}))
-    show("Balanced accuracy", means(rows, "balanced_accuracy").loc["all"])
+    gains = {}
+    for label, chosen in {"shaped the design": rows.shaped, "the others": ~rows.shaped}.items():
+        auc = means(rows[chosen])
+        gains[label] = auc[OURS] - auc[REFERENCES].max(axis=1)
+    show("AUC above the best reference", pd.DataFrame(gains))
+    show("Its mean", pd.DataFrame({label: summary(gain) for label, gain in gains.items()}))
 
 
 def ablation(out, jobs):
     variants = {label: f"{OURS}:{change}" for label, change in ABLATION.items()}
-    auc = means(measure({OURS: OURS} | variants, out, jobs))
-    table = {
-        label: {
-            f"{protocol}, {half}": change
-            for half in HALVES[:2]
-            for protocol, change in summary((auc[label] - auc[OURS])[half]).items()
-        }
-        for label in ABLATION
-    }
-    show("Change in AUC", pd.DataFrame(table).T, digits=4)
+    rows = measure({OURS: OURS} | variants, out, jobs)
+    auc = means(rows[~rows.shaped])
+    table = {label: summary(auc[label] - auc[OURS]) for label in ABLATION}
+    show("Change in AUC, on subjects who did not shape the design", pd.DataFrame(table).T)
 
 
-def show(title, table, digits=3):
-    print(f"\n{title}\n{table.round(digits).to_string()}", flush=True)
+def reduction(out, jobs):
+    detectors = {OURS: OURS, "every channel": f"{OURS}:max_components=none"}
+    rows = measure(detectors, out, jobs, {"wadsworth-sample": {"protocols": [WITHIN]}})
+    show("AUC with 64 channels", means(rows))
+
+
+def show(title, table):
+    print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
 
 
 def main():
-    parts = {part.__name__: part for part in (references, goals, ablation)}
+    parts = {part.__name__: part for part in (references, lead, ablation, reduction)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--out", type=Path, default=Path("results/fusion"))

@@ -7,13 +7,19 @@ import numpy as np
 from p300bench import Detections, Recipe, Trials, note, stage
 from p300bench_detectors._fusion.conditioning import fit_conditioner
 from p300bench_detectors._fusion.linear import denoised_wave, matched_filter, noise_covariance
+from p300bench_detectors._fusion.reduction import fit_components
 from p300bench_detectors._fusion.tangent import tangent_classifier
 from p300bench_detectors._fusion.views import Crowd, View, standardised_sum, tangent_weight
 from p300bench_detectors._shared.arrays import Bools, Floats
 from p300bench_detectors._shared.chain import Chain
 from p300bench_detectors._shared.discriminant import centre_classes
 from p300bench_detectors._shared.layout import Layout
-from p300bench_detectors._shared.parameters import require_counts, require_pairs, require_positive
+from p300bench_detectors._shared.parameters import (
+    require,
+    require_counts,
+    require_pairs,
+    require_positive,
+)
 from p300bench_detectors._shared.threshold import Fit, Scorer, balanced_threshold
 
 
@@ -31,6 +37,8 @@ class RobustFusion:
         tangent: Add the score of a classifier in the tangent space.
         borrow: Add the score of a matched filter learnt from other subjects, if there are any.
         max_trials: The most trials of each class that a filter learns from, evenly spread.
+        max_components: A cap with more channels is reduced to at most this many components.
+            None keeps every channel.
     """
 
     band_hz: tuple[float | None, float | None] = (0.2, 16.0)
@@ -42,11 +50,15 @@ class RobustFusion:
     tangent: bool = True
     borrow: bool = True
     max_trials: int = 10_000
+    max_components: int | None = 32
 
     def __post_init__(self) -> None:
         require_pairs(self, "band_hz", open_ended=True)
         require_positive(self, "limit", "jitter_s", or_none=True)
         require_counts(self, "max_trials")
+        most = self.max_components
+        valid = most is None or (type(most) is int and most > 0)
+        require(self, "max_components", valid, "a whole number above 0, or none")
 
     @property
     def recipe(self) -> Recipe:
@@ -73,21 +85,47 @@ class RobustFusion:
         return Crowd(fit(x, y)[0], n_subjects)
 
     def _learner(self, trials: Trials, crowd: Crowd | None) -> tuple[Fit, Floats, Bools]:
-        """How to fit the views, and on what. The threshold's inner folds share the conditioner."""
+        """How to fit the views, and on what."""
         classes = np.flatnonzero(trials.y), np.flatnonzero(~trials.y)
         rows = np.sort(np.concatenate([k[:: -(-len(k) // self.max_trials)] for k in classes]))
-        x, y = trials.data[rows], trials.y[rows]
+        if len(rows) < len(trials):
+            trials = trials.take(rows)
+        most = self.max_components
+        if most is not None and len(trials.channels) > most:
+            fit_own = self._reduced_fit(trials, most)
+        else:
+            fit_own = self._conditioned_fit(trials.data, trials.y, trials.times_s, trials.rate_hz)
+
+        def fit(x: Floats, y: Bools) -> tuple[Scorer, Floats]:
+            score, scores = fit_own(x, y)
+            own = View(1.0, score, scores)
+            return standardised_sum([own, crowd.view(x, y, scores)] if crowd else [own], y)
+
+        return fit, trials.data, trials.y
+
+    def _reduced_fit(self, trials: Trials, most: int) -> Fit:
+        """Labels take part in the choice of components, so each inner fold chooses afresh."""
+        components = fit_components(trials.data)
+
+        def fit(x: Floats, y: Bools) -> tuple[Scorer, Floats]:
+            project = components.projection(x, y, most)
+            z = project(x)
+            score, scores = self._conditioned_fit(z, y, trials.times_s, trials.rate_hz)(z, y)
+            return Chain(project, score), scores
+
+        return fit
+
+    def _conditioned_fit(self, x: Floats, y: Bools, times_s: Floats, rate_hz: float) -> Fit:
+        """Every fit, on these trials or some of them, shares one conditioner."""
         condition = fit_conditioner(
             x, y, in_space=self.whiten_space, limit=self.limit, in_time=self.whiten_time
         )
-        times_s, rate_hz = trials.times_s, trials.rate_hz
 
         def fit(x: Floats, y: Bools) -> tuple[Scorer, Floats]:
             score, scores = self._views(condition(x), y, condition.temporal, times_s, rate_hz)
-            own = View(1.0, Chain(condition, score), scores)
-            return standardised_sum([own, crowd.view(x, y, scores)] if crowd else [own], y)
+            return Chain(condition, score), scores
 
-        return fit, x, y
+        return fit
 
     def _views(
         self, x: Floats, y: Bools, temporal: Floats, times_s: Floats, rate_hz: float
@@ -111,7 +149,7 @@ class RobustFusion:
 
 def _own_and_others(trials: Trials) -> tuple[Trials, Trials]:
     """Without a calibration of the user's own, everyone's trials together stand in for one."""
-    if trials.own is None or not _has_both_classes(trials.y[trials.own]):
+    if trials.own is None or trials.own.all() or not _has_both_classes(trials.y[trials.own]):
         return trials, trials.take(slice(0))
     return trials.take(trials.own), trials.take(~trials.own)
 

@@ -36,7 +36,7 @@ class Conditioner:
 def fit_conditioner(
     x: Floats, y: Bools, *, in_space: bool, limit: float | None, in_time: bool
 ) -> Conditioner:
-    samples = np.hstack(list(x[:: -(-len(x) // _MOST_TRIALS)]))
+    samples = np.hstack(list(spread_trials(x)))
     centre = np.median(samples, axis=1, keepdims=True)
     spatial = _spatial_whitener(samples - centre, in_space)
     temporal: Floats = np.eye(x.shape[2])
@@ -59,16 +59,31 @@ def with_ridge(covariance: Floats, share: float) -> Floats:
     return covariance + (share * variance or 1.0) * np.eye(len(covariance))
 
 
+def spread_trials(x: Floats, most: int = _MOST_TRIALS) -> Floats:
+    """A view of at most this many trials, evenly spread."""
+    return x[:: -(-len(x) // most)]
+
+
+def channel_gains(samples: Floats) -> Floats:
+    """What scales each centred channel to a median deviation of 1, or silences a flat one."""
+    scale = _typical(np.abs(samples))
+    return np.divide(1, scale, out=np.zeros_like(scale), where=scale > _FLAT * scale.max())
+
+
+def robust_covariance(samples: Floats, judged: Floats) -> Floats:
+    """The channels' products, summed with less weight on moments at which `judged` lies far out."""
+    power = (judged**2).mean(axis=0)
+    weights = 1 / np.maximum(1, power / (_FAR * _typical(power) or 1.0))
+    return (samples * weights) @ samples.T
+
+
 def _spatial_whitener(samples: Floats, decorrelate: bool) -> Floats:
     """Scale each channel, then whiten by a covariance in which artefacts count little."""
-    scale = _typical(np.abs(samples))
-    gains = np.divide(1, scale, out=np.zeros_like(scale), where=scale > _FLAT * scale.max())
+    gains = channel_gains(samples)
     scaled = samples * gains[:, None]
     whitener: Floats = np.eye(len(samples))
     for _ in range(2 if decorrelate else 0):
-        power = ((whitener @ scaled) ** 2).mean(axis=0)
-        weights = 1 / np.maximum(1, power / (_FAR * _typical(power) or 1.0))
-        covariance = with_ridge((scaled * weights) @ scaled.T, _SPATIAL_RIDGE)
+        covariance = with_ridge(robust_covariance(scaled, whitener @ scaled), _SPATIAL_RIDGE)
         whitener = spectral(lambda values: values**-0.5, covariance)
     return whitener * gains / np.sqrt(_typical(((whitener @ scaled) ** 2).mean(axis=0)) or 1.0)
 
