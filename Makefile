@@ -31,6 +31,7 @@ leaderboard: .venv/.run
 bench: .venv/.dev
 	$(BIN)/python benchmarks/against_moabb.py
 	$(BIN)/python benchmarks/against_pyriemann.py
+	$(BIN)/python benchmarks/full_cap.py
 	$(BIN)/pytest tests/speed --quiet
 
 check-package: .venv/.dev

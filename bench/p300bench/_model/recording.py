@@ -151,7 +151,7 @@ class Recording:
             return f"{len(self.channels)} channel names for data of the shape {shape}"
         if len(set(self.channels)) < len(self.channels):
             return f"a channel name occurs twice in {', '.join(self.channels)}"
-        if not np.isfinite(self.data).all():
+        if not _is_finite(self.data):
             return "the signal holds NaN or infinite values"
         if self.epoched:
             n = len(self.events)
@@ -161,3 +161,10 @@ class Recording:
         if ((onset_s < 0) | (onset_s * self.rate_hz > shape[1])).any():
             return f"an onset lies outside the signal's {shape[1] / self.rate_hz:g} s"
         return None
+
+
+def _is_finite(data: Floats) -> bool:
+    """Without a mask of its size. A sum is finite only if all its terms are, but may overflow."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = np.einsum("...i->...", data)
+    return bool(np.isfinite(sums).all() or np.isfinite([data.min(), data.max()]).all())

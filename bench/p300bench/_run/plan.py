@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from p300bench._data.paths import downloads, verify
+from p300bench._data.paths import checksums_of, downloads, stamps
 from p300bench._data.sessions import obtain, why_no_downloads
 from p300bench._model.entries import Protocol, Session
 from p300bench._model.errors import InputError, Skip
@@ -109,15 +109,15 @@ class Planner:
         return self._remote and not why_no_downloads()
 
     def _source(self, part: Part, session: Session) -> Source:
-        public = downloads(session)
+        public, stamped = downloads(session), None
         if self._workers_download() and len(public) == len(session.files):
             checksums = {file.path: file.git_sha1 for file in public}
         else:
-            checksums = verify(part.dataset.name, session)
+            stamped = stamps(session)
+            checksums = checksums_of(part.dataset.name, session)
         loader, _ = self._fingerprint(session.load)
-        return Source(
-            part.dataset.name, session, digest([loader, checksums, core_digest()]), checksums
-        )
+        content = digest([loader, checksums, core_digest()])
+        return Source(part.dataset.name, session, content, checksums, stamped)
 
     def _contender(self, variant: Variant) -> _Contender:
         factory, sent = variant.method.factory, variant

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from p300bench._data.paths import downloads, local_path, verify
+from p300bench._data.paths import Stamps, checksums_of, downloads, local_path, stamps
 from p300bench._data.sessions import read, why_no_downloads
 from p300bench._model.entries import Session
 from p300bench._model.errors import InputError, Skip
@@ -37,12 +37,17 @@ class LeftOut(Skip):
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A session, with the digest of its files, its loader and the code that prepares it."""
+    """A session, with the digest of its files, its loader and the code that prepares it.
+
+    Attributes:
+        stamps: Of the files just before their `checksums` were taken.
+    """
 
     dataset: str
     session: Session
     digest: str
     checksums: dict[str, str]
+    stamps: Stamps | None = None
 
 
 @dataclass
@@ -122,12 +127,14 @@ def _warm_up_preparation() -> None:
 
 def _ensure(source: Source) -> None:
     """On a cluster the files may not be here yet, or may differ from those of the plan."""
+    if source.stamps and source.stamps == stamps(source.session):
+        return
     missing = [file for file in downloads(source.session) if not local_path(file).exists()]
     if missing and not why_no_downloads():
         from p300bench._data.download import download
 
         for file in missing:
             download(file)
-    for name, sha1 in verify(source.dataset, source.session).items():
+    for name, sha1 in checksums_of(source.dataset, source.session).items():
         if source.checksums.get(name) != sha1:
             raise InputError(f"{name} has changed since the run began; repeat the command")

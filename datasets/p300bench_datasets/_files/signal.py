@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import psutil
 from numpy.typing import ArrayLike, NDArray
 
 from p300bench import InputError
@@ -16,6 +17,9 @@ MAX_VALUES = 2_000_000_000
 MAX_MARKERS = 1_000_000
 MAX_EPOCH_S = 60.0
 MIN_RATE_HZ, MAX_RATE_HZ = 5.0, 100_000.0
+
+_ALWAYS_FITS_BYTES = 50_000_000
+_BLOCK_VALUES = 2**17  # stays in the processor's cache
 
 Array = NDArray[Any]
 
@@ -39,6 +43,7 @@ class Signal:
 
     Attributes:
         data: (channels, samples), or (trials, channels, samples) with a marker for each trial.
+            Tidying changes it in place, unless it is read-only.
         channels: Empty if the file names none.
         markers: Its annotations or events: see `marker_table`. Those of `lines`, `streams` and
             `triggers` are added in one place for all formats.
@@ -85,9 +90,30 @@ class Signal:
         """Leave out all channels but these."""
         self.left_out += [name for row, name in enumerate(self.channels) if row not in rows]
         if rows != list(range(len(self.channels))):
-            self.data = self.data[..., rows, :]
+            self.data = _only(self.data, rows)
         self.channels = [self.channels[row] for row in rows]
         self.units = [self.units[row] for row in rows] if self.units else []
+
+
+def _only(data: Array, rows: list[int]) -> Array:
+    """In place where most rows stay in their order, since a copy would double the memory."""
+    is_plain = data.ndim == 2 and data.flags.c_contiguous and data.flags.writeable
+    if not is_plain or 2 * len(rows) <= len(data) or rows != sorted(set(rows)):
+        return data[..., rows, :]
+    for place, row in enumerate(rows):
+        if place != row:
+            data[place] = data[row]
+    return data[: len(rows)]
+
+
+def extremes_of(data: Array) -> Array:
+    """(2, channels): the least and the greatest value, or NaN. One pass through memory."""
+    if data.ndim == 3 or not data.flags.c_contiguous or data.size <= _BLOCK_VALUES:
+        axes = (0, 2) if data.ndim == 3 else 1
+        return np.array([data.min(axis=axes), data.max(axis=axes)], float)
+    n_blocks = math.ceil(data.shape[1] / _BLOCK_VALUES)
+    found = np.array([[(b.min(), b.max()) for b in np.array_split(row, n_blocks)] for row in data])
+    return np.array([found[..., 0].min(axis=1), found[..., 1].max(axis=1)], float)
 
 
 def marker_table(names: Any = (), samples: ArrayLike = (), **columns: Any) -> pd.DataFrame:
@@ -123,6 +149,16 @@ def check_size(n_channels: int, n_samples: int, n_trials: int = 1) -> None:
                 f"it has {count:,} {what}, and the limit is {limit:,}. "
                 "If it is not damaged, split it or export a part of it."
             )
+    _check_room(4 * math.prod(sizes))
+
+
+def _check_room(n_bytes: int) -> None:
+    if n_bytes > _ALWAYS_FITS_BYTES and n_bytes > (free := psutil.virtual_memory().available):
+        raise InputError(
+            f"reading it needs about {n_bytes / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB "
+            "are free. Close other programs, use fewer workers (--jobs), or export it at a lower "
+            "rate or with fewer channels."
+        )
 
 
 def check_rate(rate_hz: float) -> float:

@@ -22,13 +22,13 @@ _PIECE_S = 0.6
 _MOST_CHANGES_HZ = 40  # the fastest spellers switch a line on and off 15 times a second
 
 
-def survey(signal: Signal) -> dict[int, str]:
+def survey(signal: Signal, extremes: Array) -> dict[int, str]:
     """The rows that are no EEG, each with what it does instead. Flat rows are not among them."""
     if signal.data[..., 0, :].size < _FEWEST_SAMPLES or signal.data.shape[-1] < 4:
         return {}
     with np.errstate(all="ignore"):  # damaged files hold any value
         pieces = _pieces(signal)
-        spans = _spans(signal.data)
+        spans = _spans(signal.data, extremes)
         kinds = {int(r): _pattern(pieces[r], signal.rate_hz) for r in np.flatnonzero(spans > 0)}
         found = {row: kind for row, kind in kinds.items() if kind}
         rest = [row for row in kinds if row not in found]
@@ -53,10 +53,9 @@ def _pieces(signal: Signal) -> Array:
     return pieces
 
 
-def _spans(data: Array) -> Array:
+def _spans(data: Array, extremes: Array) -> Array:
     """From the whole signal, since the pieces may miss every pulse."""
-    axes = (0, 2) if data.ndim == 3 else 1
-    spans: Array = data.max(axis=axes).astype(float) - data.min(axis=axes)
+    spans: Array = extremes[1] - extremes[0]
     for row in np.flatnonzero(~np.isfinite(spans)):
         values = data[..., row, :]
         known = values[np.isfinite(values)]

@@ -7,7 +7,7 @@ import numpy as np
 from p300bench import InputError
 from p300bench_datasets._files.clean.clock import RATE_TOLERANCE
 from p300bench_datasets._files.messages import listed
-from p300bench_datasets._files.signal import Signal, check_size, merged
+from p300bench_datasets._files.signal import Array, Signal, check_size, merged
 
 
 def join(parts: dict[str, Signal]) -> Signal:
@@ -39,7 +39,7 @@ def join(parts: dict[str, Signal]) -> Signal:
     jumps, spoiled = _faults(signals)
     return replace(
         first,
-        data=np.concatenate([signal.data for signal in signals], axis=0 if first.epoched else 1),
+        data=_end_to_end(signals),
         markers=merged(tables),
         gaps=gaps[1:],
         jumps=jumps,
@@ -47,6 +47,17 @@ def join(parts: dict[str, Signal]) -> Signal:
         microvolts=all(signal.microvolts for signal in signals),
         notes=notes,
     )
+
+
+def _end_to_end(signals: list[Signal]) -> Array:
+    """Each run becomes a view of the whole, so that its own memory is given back at once."""
+    axis, shape = 0 if signals[0].epoched else 1, list(signals[0].data.shape)
+    *starts, shape[axis] = np.cumsum([signal.data.shape[axis] for signal in signals]).tolist()
+    whole = np.empty(shape, np.float32)
+    for signal, part in zip(signals, np.split(whole, starts, axis), strict=True):
+        part[...] = signal.data
+        signal.data = part
+    return whole
 
 
 def _faults(signals: list[Signal]) -> tuple[list[int], list[tuple[int, int]]]:

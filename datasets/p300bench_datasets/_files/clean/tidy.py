@@ -10,7 +10,14 @@ from p300bench_datasets._files.clean.units import to_microvolts
 from p300bench_datasets._files.label.marker_sources import add_markers
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.options import Reading
-from p300bench_datasets._files.signal import MAX_EPOCH_S, Signal, check_rate, stretches
+from p300bench_datasets._files.signal import (
+    MAX_EPOCH_S,
+    Array,
+    Signal,
+    check_rate,
+    extremes_of,
+    stretches,
+)
 
 LONGEST_BRIDGE_S = 0.02
 _MOST_MISSING = 0.2  # of a channel, beyond what the best channel lacks
@@ -20,18 +27,25 @@ def tidy(signal: Signal, reading: Reading) -> Signal:
     """Afterwards it is finite EEG in microvolts, and its markers are in order and have a `run`."""
     _settle_time(signal, reading)
     renamed = name_channels(signal, reading.channels)
-    kinds = survey(signal)
+    extremes = extremes_of(signal.data)
+    kinds = survey(signal, extremes)
     add_markers(signal, reading, [row for row, kind in kinds.items() if kind in (HELD, PULSES)])
     pick_eeg(signal, reading.channels, kinds, renamed)
-    to_microvolts(signal, reading.unit)
+    gains = to_microvolts(signal, reading.unit)
     if not signal.epoched:
         _place_markers(signal)
-    if not np.isfinite(signal.data).all():
+    if not _is_finite(signal.data, extremes, gains):
         _drop_empty_channels(signal)
         (_drop_broken_epochs if signal.epoched else _fill_stretches)(signal)
     run = np.searchsorted(signal.gaps, signal.markers["sample"], side="right")
     signal.markers = signal.markers.assign(run=run)
     return signal
+
+
+def _is_finite(data: Array, extremes: Array, gains: Array) -> bool:
+    """The `extremes` from before the `gains` nearly always spare another pass."""
+    bound = float(np.abs(extremes).max()) * float(gains.max())
+    return bound < float(np.finfo(np.float32).max) or bool(np.isfinite(extremes_of(data)).all())
 
 
 def _settle_time(signal: Signal, reading: Reading) -> None:
@@ -106,17 +120,19 @@ def _drop_broken_epochs(signal: Signal) -> None:
 
 def _fill_stretches(signal: Signal) -> None:
     """Bridge short stretches of NaN. A long one is a gap, and the markers in it are lost."""
-    missing = ~np.isfinite(signal.data)
-    spans = stretches(np.asarray(missing.any(axis=0)))
-    for row, holes in zip(signal.data, missing, strict=True):
+    missing = np.zeros(signal.data.shape[1], bool)
+    for row in signal.data:
+        holes = ~np.isfinite(row)
+        missing |= holes
         row[holes] = np.interp(np.flatnonzero(holes), np.flatnonzero(~holes), row[~holes])
+    spans = stretches(missing)
     long = spans[spans[:, 1] - spans[:, 0] > max(1, LONGEST_BRIDGE_S * signal.rate_hz)]
     if n_short := len(spans) - len(long):
         signal.notes.append(f"bridged {counted(n_short, 'short gap')} of missing values (NaN)")
     if len(long):
         inside = np.searchsorted(long.ravel(), signal.markers["sample"], side="right") % 2 == 1
         signal.markers = signal.markers.assign(lost=signal.markers["lost"] | inside)
-        signal.gaps = sorted({*signal.gaps, *long.ravel().tolist()} - {0, missing.shape[1]})
+        signal.gaps = sorted({*signal.gaps, *long.ravel().tolist()} - {0, len(missing)})
         signal.notes.append(
             f"missing values (NaN) make {counted(len(long), 'gap')}, the first after "
             f"{long[0, 0] / signal.rate_hz:.1f} s; the signal is split into runs there, "

@@ -16,8 +16,8 @@ CREDIBLE = (0.1, 500.0)
 _MOST_SAMPLES = 20_000
 
 
-def to_microvolts(signal: Signal, given: str) -> None:
-    """`given` is obeyed. The file's own unit is, unless the amplitude rules it out."""
+def to_microvolts(signal: Signal, given: str) -> Array:
+    """`given` is obeyed, and the file's unit unless the amplitude rules it out. Gives the gains."""
     units = [given] * len(signal.channels) if given else signal.units
     common, gains = _common_gain(units), stated_gains(units or [""] * len(signal.channels))
     levels = _levels(signal) * gains
@@ -32,8 +32,20 @@ def to_microvolts(signal: Signal, given: str) -> None:
                 "larger or smaller than the others'; choose the EEG with --channels"
             )
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows counts as missing
-        scaled = np.empty(signal.data.shape, np.float32)
-        signal.data = np.multiply(signal.data, gains[:, None], out=scaled, casting="unsafe")
+        signal.data = _scaled(signal.data, gains)
+    return gains
+
+
+def _scaled(data: Array, gains: Array) -> Array:
+    """In single precision, and in place if it is so already."""
+    in_place = data.dtype == np.float32 and data.flags.c_contiguous and data.flags.writeable
+    scaled = data if in_place else np.empty(data.shape, np.float32)
+    if in_place and (gains == 1).all():
+        return scaled
+    if in_place and (gains.astype(np.float32) == gains).all():
+        gains = gains.astype(np.float32)  # the same products, sooner
+    np.multiply(data, gains[:, None], out=scaled, casting="unsafe")
+    return scaled
 
 
 def stated_gains(units: list[str]) -> Array:

@@ -22,7 +22,7 @@ from p300bench_datasets._files.formats.arrays import from_arrays
 from p300bench_datasets._files.formats.mne_objects import from_epochs, from_raw
 from p300bench_datasets._files.messages import about
 from p300bench_datasets._files.options import ARRAY_OPTIONS, OPTIONS, Reading, check_names
-from p300bench_datasets._files.signal import Signal
+from p300bench_datasets._files.signal import Array, Signal
 
 
 def collect(source: Any, options: Mapping[str, Any]) -> Collection | None:
@@ -92,8 +92,16 @@ def _in_memory(subject: str, runs: dict[str, Signal], reading: Reading, title: s
 
 
 def _copies(runs: dict[str, Signal]) -> dict[str, Signal]:
-    """Tidying changes a signal's lists in place, and replaces its data and its markers."""
+    """Tidying changes a signal's lists in place, and its data unless they are read-only."""
     return {
-        name: replace(run, notes=copy(run.notes), left_out=copy(run.left_out))
+        name: replace(
+            run, data=_read_only(run.data), notes=copy(run.notes), left_out=copy(run.left_out)
+        )
         for name, run in runs.items()
     }
+
+
+def _read_only(data: Array) -> Array:
+    view = data.view()
+    view.flags.writeable = False
+    return view

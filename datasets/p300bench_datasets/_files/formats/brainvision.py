@@ -2,34 +2,31 @@
 
 The V-Amp's recorder writes .ahdr and .amrk, and one more channel than it lists.
 
-MNE reads a binary signal through a clean copy of the header, since it fails on renamed or re-saved
-files. The markers are read here, since MNE drops those that lie beyond a signal cut short.
+MNE fails on renamed or re-saved files, and drops the markers that lie beyond a signal cut short.
 """
 
 import math
 import re
-import tempfile
 from pathlib import Path
 
-import mne
 import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import companion
+from p300bench_datasets._files.formats.brainvision_binary import read_binary
 from p300bench_datasets._files.formats.brainvision_text import read_samples
-from p300bench_datasets._files.formats.mne_objects import samples_of
-from p300bench_datasets._files.messages import library, listed
+from p300bench_datasets._files.messages import listed
 from p300bench_datasets._files.names import microvolts_in
 from p300bench_datasets._files.options import Reading
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 from p300bench_datasets._files.text import decimal_mark, read_text, to_number
 
-_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_DTYPES = {"INT_16": "<i2", "INT_32": "<i4", "IEEE_FLOAT_32": "<f4"}
 _SUPPORTED = {
     "DataFormat": ("BINARY", "ASCII"),
     "DataOrientation": ("MULTIPLEXED", "VECTORIZED"),
     "DataType": ("TIMEDOMAIN",),
-    "BinaryFormat": tuple(_BYTES),
+    "BinaryFormat": tuple(_DTYPES),
     "UseBigEndianOrder": ("NO",),
 }
 _CHANNEL = re.compile(
@@ -97,11 +94,19 @@ def read(path: Path, reading: Reading) -> Signal:
 def _binary_samples(
     data_file: Path, settings: Section, gains: tuple[float, ...], notes: list[str]
 ) -> Array:
-    _check_length(data_file, settings, len(gains), notes)
-    with tempfile.TemporaryDirectory() as folder, library("BrainVision"):
-        header = Path(folder, "clean.vhdr")
-        header.write_text(_clean_header(data_file, settings, gains), encoding="utf-8")
-        return samples_of(mne.io.read_raw_brainvision(header, verbose="error"))
+    if "binaryformat" not in settings:
+        raise InputError(f"it has no BinaryFormat; expected {listed(_DTYPES)}")
+    dtype = _DTYPES[settings["binaryformat"].upper()]
+    by_channel = settings.get("dataorientation", "").upper() == "VECTORIZED"
+    n_samples, rest = divmod(data_file.stat().st_size, len(gains) * np.dtype(dtype).itemsize)
+    check_size(len(gains), n_samples)
+    stated = _number(settings, "DataPoints") if "datapoints" in settings else n_samples
+    if rest or stated != n_samples:
+        fault = f"{data_file.name} is cut short, or does not belong to this header"
+        if by_channel:
+            raise InputError(f"{fault}, and its channels lie one after another; copy it again")
+        notes.append(f"{fault}; its {n_samples:,} whole samples are used")
+    return read_binary(data_file, dtype, gains, n_samples, by_channel=by_channel)
 
 
 def _is_other_quantity(unit: str, units: tuple[str, ...]) -> bool:
@@ -156,38 +161,6 @@ def _channel(entries: Section, number: int) -> tuple[str, float, str]:
         raise InputError(f"it has Ch{number}={entry[:40]}; expected name,reference,resolution,unit")
     unit = next(filter(None, map(str.strip, match[4].split(","))), "µV")
     return match[1].strip().replace("\\1", ","), gain, unit
-
-
-def _check_length(data_file: Path, settings: Section, n_channels: int, notes: list[str]) -> None:
-    if "binaryformat" not in settings:
-        raise InputError(f"it has no BinaryFormat; expected {listed(_BYTES)}")
-    width = n_channels * _BYTES[settings["binaryformat"].upper()]
-    n_samples, rest = divmod(data_file.stat().st_size, width)
-    check_size(n_channels, n_samples)
-    stated = _number(settings, "DataPoints") if "datapoints" in settings else n_samples
-    if rest or stated != n_samples:
-        fault = f"{data_file.name} is cut short, or does not belong to this header"
-        if settings.get("dataorientation", "").upper() == "VECTORIZED":
-            raise InputError(f"{fault}, and its channels lie one after another; copy it again")
-        notes.append(f"{fault}; its {n_samples:,} whole samples are used")
-
-
-def _clean_header(data_file: Path, settings: Section, gains: tuple[float, ...]) -> str:
-    """Its unit is the volt, so that MNE gives the stored values times their resolution."""
-    lines = [
-        "Brain Vision Data Exchange Header File Version 1.0",
-        "[Common Infos]",
-        f"DataFile={data_file.absolute()}",
-        "DataFormat=BINARY",
-        f"DataOrientation={settings.get('dataorientation', 'MULTIPLEXED').upper()}",
-        f"NumberOfChannels={len(gains)}",
-        "SamplingInterval=1000",
-        "[Binary Infos]",
-        f"BinaryFormat={settings.get('binaryformat', '').upper()}",
-        "[Channel Infos]",
-        *(f"Ch{n}=c{n},,{gain!r},V" for n, gain in enumerate(gains, 1)),
-    ]
-    return "\n".join(lines)
 
 
 def _markers(path: Path) -> list[tuple[str, int]]:

@@ -9,7 +9,7 @@ from p300bench_datasets._files.label.marker_names import number_of
 from p300bench_datasets._files.messages import counted
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 
-_BLOCK_VALUES = 2**24
+_BLOCK_VALUES = 2**21
 _BOUNDARY = re.compile(r"((bad|edge)[ _])?boundary|new segment.*|-99", re.I)
 _SHORTEST_INTERVAL_S = 0.03
 
