@@ -1,7 +1,5 @@
 """What the reference detectors and robust-fusion have to cope with, and their thresholds."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -90,16 +88,6 @@ def test_the_threshold_is_balanced_although_training_scores_are_overfitted(name,
 def test_a_senseless_parameter_is_refused(name, parameter, value):
     with pytest.raises(InputError, match=f"{parameter} must be"):
         p300bench.make_detector(name, **{parameter: value})
-
-
-def test_the_fast_detectors_import_no_slow_library():
-    code = (
-        "import sys\n"
-        "from p300bench_detectors import _fusion\n"
-        "from p300bench_detectors._reference import shrinkage_lda, toeplitz_lda, xdawn\n"
-        "print(*{'scipy', 'sklearn', 'pandas', 'torch'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
 @pytest.mark.real

@@ -13,7 +13,7 @@ import planted
 from p300bench_detectors._reference.xdawn import XdawnMdm, XdawnTangent
 from p300bench_detectors._shared.logistic import logistic_regression
 from p300bench_detectors._shared.riemann import logm, riemannian_mean
-from p300bench_detectors._shared.spatial import erp_covariances, xdawn
+from p300bench_detectors._shared.spatial import erp_covariances, spatial_covariance, xdawn
 
 TRAIN, TEST = planted.trials(120), planted.trials(40, seed=1)
 
@@ -30,6 +30,12 @@ def test_covariances_are_pyriemanns_up_to_each_filters_sign(n_channels, shrink):
     expected = their_covariances(shrink).fit_transform(train.data, train.y)
     found = erp_covariances(filters @ train.data, prototypes)
     np.testing.assert_allclose(np.abs(found), np.abs(expected), atol=1e-9)
+
+
+@pytest.mark.parametrize("shape", [(1, 3, 5), (700, 6, 32), (3, 40, 2000)])
+def test_the_spatial_covariance_is_numpys_whatever_the_blocks_and_the_offset(shape):
+    x = np.random.default_rng(0).standard_normal(shape) + 1e6
+    np.testing.assert_allclose(spatial_covariance(x), np.cov(np.hstack(x), bias=True), atol=1e-9)
 
 
 @pytest.mark.parametrize("size", [1, 2, 16])
@@ -50,7 +56,7 @@ def test_the_mean_of_two_matrices_is_the_middle_of_their_geodesic():
 
 
 @pytest.mark.parametrize("scale", [1, 100])
-def test_logistic_regression_is_scikit_learns(scale):
+def test_logistic_regression_reaches_the_optimum_of_newtons_method(scale):
     x = scale * TRAIN.data[:, 0] + 5
     theirs = LogisticRegression(C=0.5, solver="newton-cholesky", tol=1e-12).fit(x, TRAIN.y)
     found = logistic_regression(x, TRAIN.y, 2.0)(x)

@@ -1,8 +1,8 @@
 """xDAWN covariances (Rivet et al. 2009; Barachant and Congedo 2014) and two ways to classify them.
 
 These are pyRiemann's `XdawnCovariances(estimator="oas", xdawn_estimator="oas")`, `MDM` and
-`TangentSpace`, as operations on all trials at once. They use numpy alone, because importing
-scikit-learn takes longer than all of a session's fits; the tests compare them with both libraries.
+`TangentSpace`, as operations on all trials at once. That is over twice as fast: see
+`benchmarks/against_pyriemann.py`. The tests hold the scores equal.
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,8 @@
 """The affine-invariant geometry of covariance matrices, on stacks of shape (trials, n, n).
 
-A product of two small matrices costs a hundredth of an eigendecomposition, so the logarithm is a
-polynomial here. The tests hold everything equal to pyRiemann.
+Products of small matrices cost far less than eigendecompositions, so the logarithm is a polynomial
+here. That is over twice as fast as a batched `eigh` or pyRiemann: see `benchmarks/libraries.py`.
+The tests hold everything equal to pyRiemann.
 """
 
 from collections.abc import Callable

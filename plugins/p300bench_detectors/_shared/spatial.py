@@ -5,13 +5,20 @@ import numpy as np
 from p300bench_detectors._shared.arrays import Bools, Floats
 
 _RANK_TOLERANCE = 1e-10  # of the greatest variance; prepared trials have single precision
+_BLOCK_VALUES = 2**16  # stays in the processor's cache
 
 
 def spatial_covariance(x: Floats) -> Floats:
-    """Of the channels, over all samples of all trials."""
-    samples = x.transpose(1, 0, 2).reshape(x.shape[1], -1)
-    samples = samples - samples.mean(axis=1, keepdims=True)
-    return samples @ samples.T / samples.shape[1]
+    """Of the channels, over all samples of all trials. Only a block is ever copied."""
+    n_trials, n_channels, n_samples = x.shape
+    mean = x.mean(axis=0).mean(axis=1)[:, None, None]
+    total = np.zeros((n_channels, n_channels))
+    step = max(1, _BLOCK_VALUES // (n_channels * n_samples))
+    for start in range(0, n_trials, step):
+        block = x[start : start + step].transpose(1, 0, 2)
+        samples = np.subtract(block, mean, order="C").reshape(n_channels, -1)
+        total += samples @ samples.T
+    return total / (n_trials * n_samples)
 
 
 def principal_axes(covariance: Floats) -> tuple[Floats, Floats]:
@@ -22,7 +29,11 @@ def principal_axes(covariance: Floats) -> tuple[Floats, Floats]:
 
 
 def oas(samples: Floats, n_samples: int) -> Floats:
-    """Shrink covariances (..., n, n) toward a multiple of the identity (Chen et al. 2010)."""
+    """Shrink covariances (..., n, n) toward a multiple of the identity (Chen et al. 2010).
+
+    This is scikit-learn's `oas` for all trials at once, which is over twice as fast as a call for
+    each: see `benchmarks/libraries.py`.
+    """
     size = samples.shape[-1]
     variance = np.maximum(np.einsum("...ii->...", samples) / size, 1e-60)
     square = np.einsum("...ij,...ij->...", samples, samples) / (size * variance) ** 2
@@ -40,7 +51,7 @@ def xdawn(x: Floats, y: Bools, n_filters: int, *, shrink: bool) -> tuple[Floats,
     gains = variances**-0.5
     filters, prototypes = [], []
     for members in (~y, y):
-        wave = x[members].mean(axis=0)
+        wave = (members / members.sum()) @ x.transpose(1, 0, 2)  # the mean, without a copy
         evoked = spatial_covariance((axes @ wave)[None])
         if shrink:
             evoked = oas(evoked, x.shape[2])

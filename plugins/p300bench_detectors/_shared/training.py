@@ -9,7 +9,6 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.optim.adam import adam
 
 _LEAST_TO_HOLD_OUT = 5  # trials of the rarer class; with fewer, all of them are needed to train
 _MOST_HELD_OUT = 500  # of each class
@@ -46,13 +45,17 @@ def train(
     weights = _class_weights(y[fitting])
     with _seeded(seed):
         network = build()
-        step = _adam(network, learning_rate, weight_decay)
+        adam = torch.optim.Adam(
+            network.parameters(), learning_rate, weight_decay=weight_decay, foreach=True
+        )
         least, best, waited = math.inf, None, 0
         for batches in _epochs(len(fitting), batch_size, max_epochs, max_steps):
             network.train()
             for batch in batches:
                 rows = fitting[batch]
-                step(_loss(network(inputs[rows]), labels[rows], weights[batch]))
+                adam.zero_grad()
+                torch.autograd.backward(_loss(network(inputs[rows]), labels[rows], weights[batch]))
+                adam.step()
                 if after_step:
                     with torch.no_grad():
                         after_step(network)
@@ -71,32 +74,6 @@ def train(
 def logits(network: nn.Module, x: NDArray[np.floating]) -> NDArray[np.float64]:
     """A trained network's score for each row of `x`."""
     return _forward(network, torch.tensor(x, dtype=torch.float32)).double().numpy()
-
-
-def _adam(
-    network: nn.Module, learning_rate: float, weight_decay: float
-) -> Callable[[Tensor], None]:
-    """A step down a loss. `torch.optim.Adam` would spend seconds importing torch's compiler."""
-    weights: list[Tensor] = [p for p in network.parameters() if p.requires_grad]
-    means, squares = ([torch.zeros_like(p) for p in weights] for _ in range(2))
-    counts = [torch.zeros(()) for _ in weights]
-
-    def step(loss: Tensor) -> None:
-        gradients = list(torch.autograd.grad(loss, weights, materialize_grads=True))
-        with torch.no_grad():
-            adam(
-                *(weights, gradients, means, squares, [], counts),
-                lr=learning_rate,
-                weight_decay=weight_decay,
-                beta1=0.9,
-                beta2=0.999,
-                eps=1e-8,
-                amsgrad=False,
-                maximize=False,
-                foreach=True,
-            )
-
-    return step
 
 
 def _forward(network: nn.Module, inputs: Tensor) -> Tensor:
