@@ -1,18 +1,27 @@
 """LDA with a shrunk covariance (Blankertz et al. 2011).
 
-The weights are those of scikit-learn's `LinearDiscriminantAnalysis("lsqr", "auto")`. They are
-computed with numpy alone, because importing scikit-learn takes longer than all of a session's fits.
+The weights are those of scikit-learn's `LinearDiscriminantAnalysis("lsqr", "auto")`. Our own
+fit is more than twice as fast: see benchmarks/libraries.py.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from p300bench import Detections, Recipe, Trials, stage
 from p300bench_detectors._shared.channels import pick_channel
-from p300bench_detectors._shared.discriminant import centre_classes, discriminant, ledoit_wolf
+from p300bench_detectors._shared.fisher import (
+    discriminant,
+    ridge,
+    right_sides,
+    solve_dense,
+    solve_in_trials,
+)
 from p300bench_detectors._shared.layout import Layout
 from p300bench_detectors._shared.parameters import require_channel
+from p300bench_detectors._shared.residuals import Residuals
+from p300bench_detectors._shared.shrinkage import shrink
 
 
 @dataclass(kw_only=True)
@@ -23,14 +32,22 @@ class ShrinkageLda:
 
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
-        y = trials.y
         with stage("covariance"):
-            means, residuals = centre_classes(trials.data.reshape(len(y), -1), y)
-            covariances, shrinkage = zip(*(ledoit_wolf(residuals[k]) for k in (~y, y)), strict=True)
-            pooled = (1 - y.mean()) * covariances[0] + y.mean() * covariances[1]
+            residuals = Residuals(trials.data, trials.y)
+            other, target = map(partial(shrink, residuals), residuals.classes, residuals.variances)
+            prior = residuals.counts / len(trials)
+            share = prior * [other.share, target.share]
+            diagonal = prior @ [other.diagonal, target.diagonal]
+            diagonal += ridge(diagonal + (share * residuals.counts) @ residuals.variances)
         with stage("classifier"):
-            share = (1 - np.array(shrinkage)) / len(y)
-            self._score = discriminant(means, residuals, y, pooled, share)
+            if other.scatter is None or target.scatter is None:
+                solution = solve_in_trials(residuals, share, diagonal)
+            else:
+                pooled = np.multiply(other.scatter, share[0], out=other.scatter)
+                pooled += np.multiply(target.scatter, share[1], out=target.scatter)
+                pooled[np.diag_indices_from(pooled)] += diagonal
+                solution = solve_dense(pooled, right_sides(residuals))
+            self._score = discriminant(residuals, solution, share)
 
     def detect(self, trials: Trials) -> Detections:
         trials = self._layout.matched(trials)

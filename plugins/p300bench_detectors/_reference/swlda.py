@@ -10,9 +10,11 @@ from p300bench_detectors._shared.arrays import Bools, Floats
 from p300bench_detectors._shared.discriminant import Linear
 from p300bench_detectors._shared.layout import Layout
 from p300bench_detectors._shared.parameters import require, require_counts, require_positive
+from p300bench_detectors._shared.residuals import require_memory
 from p300bench_detectors._shared.threshold import balanced_threshold
 
 _COLLINEAR = 1e-8  # the least share of its variance that a feature must add to the model's
+_MOST_CROSSED = 1024  # features; of more, only those that enter are multiplied with the rest
 
 
 @dataclass(kw_only=True)
@@ -62,33 +64,71 @@ class Swlda:
 
 def stepwise(x: Floats, y: Bools, p_enter: float, p_remove: float, max_features: int) -> Floats:
     """Least-squares weights for the columns of `x`; zero for those that were not selected."""
+    require_memory(x.size, f"Stepwise regression on {len(x)} trials of {x.shape[1]} features")
     table = np.column_stack([x, y])
     table -= table[0]  # a constant column then gives exact zeros
     table -= table.mean(axis=0)
-    norms = np.linalg.norm(table, axis=0)
+    norms = np.sqrt(np.einsum("ij,ij->j", table, table))
     norms[norms == 0] = 1
     table /= norms
-    swept = table.T @ table
-    inside = np.zeros(x.shape[1], dtype=bool)
+    swept = _Swept(table)
     # Past half the trials, chance features would enter until the fit is exact.
     most = min(max_features, (len(y) - 1) // 2)
     for _ in range(10 * most):  # a bound on steps, should rounding make the search cycle
-        feature = _next_step(swept, inside, len(y), p_enter, p_remove, most)
+        feature = _next_step(swept, len(y), p_enter, p_remove, most)
         if feature is None:
             break
-        _sweep(swept, feature, leaving=inside[feature])
-        inside[feature] = ~inside[feature]
-    return np.where(inside, swept[:-1, -1] * norms[-1] / norms[:-1], 0)
+        swept.toggle(feature)
+    return np.where(swept.inside, swept.rows[0, :-1] * norms[-1] / norms[:-1], 0)
 
 
-def _next_step(
-    swept: Floats, inside: Bools, n: int, p_enter: float, p_remove: float, most: int
-) -> int | None:
+class _Swept:
+    """Goodnight's sweep operator on the products of a table's columns, the label being the last.
+
+    Of the swept matrix it keeps the diagonal and the rows of the label and the model's features.
+    """
+
+    def __init__(self, table: Floats) -> None:
+        self._table = table
+        few = table.shape[1] <= min(len(table), _MOST_CROSSED)
+        self._crossed = table.T @ table if few else None
+        self._members: list[int] = []
+        self.inside = np.zeros(table.shape[1] - 1, dtype=bool)
+        self.diagonal = np.einsum("ij,ij->j", table, table)
+        self.rows = self._products(-1)[None].copy()
+
+    def toggle(self, k: int) -> None:
+        """Put a feature into the regression, or take it out."""
+        leaving = self.inside[k]
+        if leaving:
+            place = 1 + self._members.index(k)
+            row, self.rows = self.rows[place], np.delete(self.rows, place, axis=0)
+            self._members.remove(k)
+        else:
+            products = self._products(k)
+            row = products - products[self._members] @ self.rows[1:]
+            row[self._members] = self.rows[1:, k]
+        scaled, column = row / row[k], self.rows[:, k] / row[k]
+        self.rows -= np.outer(column, row)
+        self.rows[:, k] = -column if leaving else column
+        self.diagonal -= row * scaled
+        self.diagonal[k] = scaled[k] = -1 / row[k]
+        if not leaving:
+            self.rows = np.vstack([self.rows, scaled])
+            self._members.append(k)
+        self.inside[k] = not leaving
+
+    def _products(self, k: int) -> Floats:
+        return self._table[:, k].copy() @ self._table if self._crossed is None else self._crossed[k]
+
+
+def _next_step(swept: _Swept, n: int, p_enter: float, p_remove: float, most: int) -> int | None:
     """The feature that leaves, or else the one that enters."""
-    pivots, error = np.abs(np.diag(swept)[:-1]), swept[-1, -1]
+    inside, with_label = swept.inside, swept.rows[0, :-1]
+    pivots, error = np.abs(swept.diagonal[:-1]), swept.diagonal[-1]
     if error < _COLLINEAR:
         return None
-    change = np.where(pivots > _COLLINEAR, swept[:-1, -1] ** 2 / np.maximum(pivots, _COLLINEAR), 0)
+    change = np.where(pivots > _COLLINEAR, with_label**2 / np.maximum(pivots, _COLLINEAR), 0)
     freedom = n - 1 - inside.sum()
     worst = int(np.where(inside, change, np.inf).argmin())
     if inside.any() and fdtrc(1, freedom, change[worst] * freedom / error) > p_remove:
@@ -98,11 +138,3 @@ def _next_step(
         return None
     ratio = change[best] * (freedom - 1) / max(error - change[best], _COLLINEAR)
     return best if fdtrc(1, freedom - 1, ratio) < p_enter else None
-
-
-def _sweep(swept: Floats, k: int, *, leaving: bool) -> None:
-    """Goodnight's sweep operator: put a feature into the regression, or take it out, in place."""
-    column, pivot = swept[k].copy(), swept[k, k]
-    swept -= np.outer(column, column / pivot)
-    swept[k] = swept[:, k] = (-column if leaving else column) / pivot
-    swept[k, k] = -1 / pivot
