@@ -1,7 +1,8 @@
 """What the guards add to the time of reading and preparing a recording.
 
 Each is timed where it is called, within the same reading, on a large and a small generated
-BrainVision file with drift and blinks. A number sets the large file's minutes (30).
+BrainVision file with drift and blinks. A number sets the large file's minutes (30). The one pass
+for each channel's extremes counts as reading, which needs it to find missing values.
 """
 
 import statistics
