@@ -116,7 +116,7 @@ def fit(options: Options) -> Lines:
         pairs = zip(detectors, recordings, strict=True)
         few_s, many_s = fastest(*(partial(d.fit, p300bench.prepare(r, d.recipe)) for d, r in pairs))
         work = f"Fit {name} on {options.trials} trials, {CAPS[1]} channels against {CAPS[0]}"
-        yield work, f"{many_s:.2f} s against {few_s:.2f} s", f"{many_s / few_s:.1f} times as long"
+        yield work, f"{many_s:.3f} s against {few_s:.3f} s", f"{many_s / few_s:.1f} times as long"
 
 
 def fusion_auc(n_channels: int, n_trials: int, seed: int) -> float:
