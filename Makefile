@@ -32,6 +32,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/against_moabb.py
 	$(BIN)/python benchmarks/against_pyriemann.py
 	$(BIN)/python benchmarks/full_cap.py
+	$(BIN)/python benchmarks/libraries.py
 	$(BIN)/pytest tests/speed --quiet
 
 check-package: .venv/.dev

@@ -72,7 +72,12 @@ _METHODS = [
     ),
     ("xdawn-tangent", "_reference.xdawn:XdawnTangent", "xDAWN covariances, tangent space", _XDAWN),
     ("eegnet", "_reference.eegnet:Eegnet", "A compact convolutional network", _EEGNET),
-    ("robust-fusion", "_fusion:RobustFusion", "Our own: the one to pick for the best answer", ""),
+    (
+        "robust-fusion",
+        "_fusion:RobustFusion",
+        "Our own: robust whitening, a matched filter and a tangent space",
+        "",
+    ),
     (
         "morales-som",
         "_papers.morales:MoralesSom",
