@@ -5,6 +5,7 @@ from ._api.compare import compare as compare
 from ._api.datasets import fetch as fetch
 from ._api.datasets import load as load
 from ._api.datasets import open_dataset as open_dataset
+from ._api.detectors import make_decoder as make_decoder
 from ._api.detectors import make_detector as make_detector
 from ._api.detectors import measure as measure
 from ._api.estimator import estimator as estimator
@@ -15,6 +16,8 @@ from ._api.report import scores as scores
 from ._api.reproduce import reproduce as reproduce
 from ._api.run import run as run
 from ._api.speed import speed as speed
+from ._model.decoding import Decoder as Decoder
+from ._model.decoding import Flashes as Flashes
 from ._model.entries import Dataset as Dataset
 from ._model.entries import Download as Download
 from ._model.entries import Fold as Fold
@@ -36,3 +39,4 @@ from ._model.trials import Detector as Detector
 from ._model.trials import Trials as Trials
 from ._plugins.hooks import hookimpl as hookimpl
 from ._prepare.epochs import prepare as prepare
+from ._prepare.stream import Stream as Stream

@@ -1,5 +1,6 @@
-"""`make_detector` and `measure`, for experiments outside `run`."""
+"""`make_detector`, `make_decoder` and `measure`, for experiments outside `run`."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from p300bench._model.recording import Events
 from p300bench._model.trials import Detections, Trials
 from p300bench._plugins.detectors import resolve_detector
 from p300bench._plugins.registry import installed
+from p300bench._run.replay.job import as_decoder
 
 
 def make_detector(detector: Any, *, seed: int = 0, **parameters: Any) -> Any:
@@ -23,6 +25,11 @@ def make_detector(detector: Any, *, seed: int = 0, **parameters: Any) -> Any:
         raise Skip(reason)
     with variant.builder(seed) as build:
         return build()
+
+
+def make_decoder(decoder: Any, *, seed: int = 0, **parameters: Any) -> Any:
+    """A new `Decoder` from the name or object of a decoder or any detector, as in `replay`."""
+    return as_decoder(partial(make_detector, decoder, seed=seed, **parameters), seed)
 
 
 def measure(truth: Trials | Events, detections: Detections) -> dict[str, float]:

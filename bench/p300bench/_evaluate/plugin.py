@@ -1,6 +1,7 @@
 """The built-in protocols and metrics, registered like any plugin's."""
 
 from p300bench._evaluate import metrics, protocols
+from p300bench._evaluate.replay import Replay
 from p300bench._model.entries import Metric, Protocol
 from p300bench._plugins.hooks import hookimpl
 
@@ -43,6 +44,7 @@ def p300bench_protocols() -> list[Protocol]:
             summary="MOABB's five shuffled folds; prone to leak",
             leaky=True,
         ),
+        Replay.with_settings({}),
     ]
 
 

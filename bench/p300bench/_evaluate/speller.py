@@ -1,5 +1,6 @@
 """What single-trial scores are worth in a speller, whatever its layout."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,13 @@ def codes_of(events: Events, lit: Bools) -> tuple[Ints, int]:
         lit if events.code is None else events.code, axis=0, return_inverse=True
     )
     return code.ravel(), len(kinds)
+
+
+def round_length(events: Events, lit: Bools) -> int:
+    """As many flashes as there are codes. Groups that never recur light each symbol about twice."""
+    n_codes = codes_of(events, lit)[1]
+    is_random = events.code is None and n_codes > lit.shape[1]
+    return math.ceil(2 / lit.mean()) if is_random else n_codes
 
 
 def attended(labels: Bools, lit: Bools, character: Ints) -> Bools:

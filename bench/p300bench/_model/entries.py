@@ -12,7 +12,7 @@ from p300bench._model.trials import Detections
 
 @dataclass(frozen=True)
 class Method:
-    """A detector under its name.
+    """A detector or a decoder under its name.
 
     Attributes:
         factory: A detector or a scikit-learn style classifier (class, function or instance), or
@@ -30,6 +30,10 @@ class Method:
     requires: tuple[str, ...] = ()
     install: str = ""
     guesses: bool = False
+
+
+class DecoderMethod(Method):
+    """A `Method` that is known to make a decoder. Private to the harness."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from p300bench._model.arrays import Bools, Floats, Ints
 from p300bench._model.entries import Scored
 
 Status = Literal["ok", "skipped", "failed", "timeout"]
@@ -27,6 +30,49 @@ class Timing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Replayed:
+    """The replayed selections of one job. Symbols are numbered from 0.
+
+    Attributes:
+        flash_s: The median time from flash to flash.
+        calibration_s: What the person's own calibration took, pauses included.
+        selection: Each one's place in the session, from 1.
+        attended: The symbol that was meant, or -1 if no flash was a target.
+        onset_s: Of each one's first flash.
+        leading: (selections, rounds), the likeliest symbol after each round; -1 once it has ended.
+        probability: (selections, rounds), what the decoder gave that symbol; NaN likewise.
+    """
+
+    symbols: tuple[str, ...]
+    n_codes: int
+    flash_s: float
+    pause_s: float
+    calibration_s: float
+    selection: Ints
+    attended: Ints
+    onset_s: Floats
+    n_flashes: Ints
+    leading: Ints
+    probability: Floats
+
+    @property
+    def n_rounds(self) -> Ints:
+        return np.sum(self.leading >= 0, axis=1)
+
+    @property
+    def chosen(self) -> Ints:
+        return self.leading[np.arange(len(self.leading)), self.n_rounds - 1]
+
+    @property
+    def right(self) -> Bools:
+        return self.chosen == self.attended
+
+    @property
+    def seconds(self) -> Floats:
+        return self.n_flashes * self.flash_s + self.pause_s
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
     """One job's result.
 
@@ -36,6 +82,7 @@ class Record:
         left_out: The session itself could not be used, so it gets a notice and no row.
         provisional: That holds for it or for a session that would have trained. What was missing
             may arrive, so the result is never reused.
+        replayed: In place of `scored`, under the protocol `replay`.
         reference_cpu_s: For each fold, the CPU time of a fixed workload run just beside it.
         n_train: For each fold, the number of training trials.
         n_channels: For each fold, how many channels the detector used. Not in the earliest runs.
@@ -59,6 +106,7 @@ class Record:
     provisional: bool = False
     notes: tuple[str, ...] = ()
     scored: Scored | None = None
+    replayed: Replayed | None = None
     timings: tuple[Timing, ...] = ()
     reference_cpu_s: tuple[float, ...] = ()
     n_train: tuple[int, ...] = ()

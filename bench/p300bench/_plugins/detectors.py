@@ -12,14 +12,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from p300bench._model.entries import Method
+from p300bench._model.decoding import is_decoder
+from p300bench._model.entries import DecoderMethod, Method
 from p300bench._model.errors import InputError
 from p300bench._model.recipe import Recipe
 from p300bench._model.trials import Detector
 from p300bench._plugins.classifier import Classifier, unfitted_copy, with_parameters
 from p300bench._plugins.grids import check_grid, combinations
 from p300bench._plugins.recipes import PREFIX, recipe_of, recipe_settings, with_recipe
-from p300bench._plugins.registry import installed
+from p300bench._plugins.registry import installed, unknown
 from p300bench._plugins.specs import Choice, checked_parameters, join_spec, split_spec, with_choices
 from p300bench._plugins.user_file import UserFile
 
@@ -40,6 +41,11 @@ class Variant:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     family: str = ""
     swept: tuple[str, ...] = ()
+
+    @property
+    def decodes(self) -> bool:
+        """False also for a function, of which only building it would tell."""
+        return isinstance(self.method, DecoderMethod) or is_decoder(self.method.factory)
 
     def candidates(self) -> list[dict[str, Any]]:
         """Each combination of the values to be tuned. If there are none, one empty combination."""
@@ -72,7 +78,7 @@ class Variant:
             raise InputError(f"{self.name}: {min(kinds)} needs a run's folds; give one value here")
         recipe = {key: values.pop(key) for key in list(values) if key.startswith(PREFIX)}
         made = self._made(factory, seed, values)
-        if hasattr(made, "fit") and hasattr(made, "detect"):
+        if is_decoder(made) or (hasattr(made, "fit") and hasattr(made, "detect")):
             return with_recipe(made, recipe)
         if hasattr(made, "fit") and hasattr(made, "predict"):
             return with_recipe(Classifier(made, seed), recipe)
@@ -177,7 +183,10 @@ def _from_name(name: str) -> Method:
             f"unknown detector {name!r}. Name one in a file as FILE.py:OBJECT, and set "
             "parameters as NAME:key=value."
         )
-    return installed().get("detector", name)
+    detectors, decoders = installed().all("detector"), installed().all("decoder")
+    if name not in detectors | decoders:
+        raise unknown("detector", name, detectors | decoders)
+    return detectors.get(name) or DecoderMethod(**vars(decoders[name]))
 
 
 def _from_file(file: str, attribute: str | None) -> Method:
@@ -190,16 +199,17 @@ def _from_file(file: str, attribute: str | None) -> Method:
     with refusing(f"{path}:{attribute}", path), method.factory.imported() as found:
         _require_detector(method.name, found)
         own_doc = vars(found).get("__doc__") if hasattr(found, "__dict__") else None
-        return replace(method, summary=(own_doc or "").strip().partition("\n")[0])
+        method = replace(method, summary=(own_doc or "").strip().partition("\n")[0])
+        return DecoderMethod(**vars(method)) if is_decoder(found) else method
 
 
 def _require_detector(name: str, found: Any) -> None:
-    answers = hasattr(found, "detect") or hasattr(found, "predict")
+    answers = hasattr(found, "detect") or hasattr(found, "predict") or is_decoder(found)
     is_function = callable(found) and not inspect.isclass(found) and not hasattr(found, "fit")
     if not (is_function or (hasattr(found, "fit") and answers)):
         raise InputError(
             f"{name} is not a detector: it needs the methods fit and detect, or fit and predict, "
-            "or has to be a function that returns such an object"
+            "or for a decoder fit, decode and finish; or it has to be a function that returns one"
         )
 
 

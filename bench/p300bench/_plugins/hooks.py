@@ -19,6 +19,11 @@ def p300bench_detectors() -> Iterable[Method]:
 
 
 @hookspec
+def p300bench_decoders() -> Iterable[Method]:
+    """Offer decoders, which run under the protocol `replay`."""
+
+
+@hookspec
 def p300bench_datasets() -> Iterable[Dataset]:
     """Offer datasets."""
 

@@ -11,8 +11,9 @@ import numpy as np
 from p300bench._model.entries import Fold, Protocol
 from p300bench._model.errors import InputError, Skip
 from p300bench._model.recording import Events
+from p300bench._plugins.grids import check_grid, combinations
 from p300bench._plugins.registry import installed
-from p300bench._plugins.specs import Choice, with_choices
+from p300bench._plugins.specs import Choice, read_settings, with_choices
 
 _SERIES = {"learning-curve": [f"{tenths / 10:g}" for tenths in range(1, 11)]}
 
@@ -22,6 +23,10 @@ def resolve_protocols(given: str | Protocol) -> list[Protocol]:
     if isinstance(given, Protocol):
         return [given]
     name, colon, argument = (part.strip() for part in str(given).partition(":"))
+    if configure := getattr(installed().get("protocol", name), "with_settings", None):
+        values = read_settings(argument, str(given))
+        check_grid(name, values)
+        return [configure(values | row) for row in combinations(values, "sweep")]
     if isinstance(choice := with_choices(argument), Choice):
         if choice.kind != "sweep" or not choice.values:
             raise InputError(f"a protocol takes one value or several, as in {name}:sweep[0.1,0.2]")

@@ -18,6 +18,7 @@ log = logging.getLogger("p300bench")
 
 KINDS: dict[str, tuple[str, type]] = {
     "detector": ("p300bench_detectors", Method),
+    "decoder": ("p300bench_decoders", Method),
     "dataset": ("p300bench_datasets", Dataset),
     "protocol": ("p300bench_protocols", Protocol),
     "metric": ("p300bench_metrics", Metric),

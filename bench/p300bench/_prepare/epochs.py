@@ -1,7 +1,7 @@
 """Apply a recipe: reference, pick channels, filter, cut, resample and subtract the baseline."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -19,6 +19,7 @@ from p300bench._prepare.sampled import Sampled
 from p300bench._system.memory import require_memory
 
 MAX_VALUES = 1_000_000_000
+_REMEDY = "Use fewer channels, a shorter window or a lower rate (--recipe)."
 _ROUNDING = 1e-6
 
 
@@ -36,44 +37,72 @@ def prepare(recording: Recording, recipe: Recipe | None = None) -> Trials:
 
 def decimation_for(sampled: Sampled, recipe: Recipe) -> int:
     """The factor of the first stage, which is the same for all recipes that it leaves intact."""
-    high_hz = _band_hz(sampled, recipe)[1]
+    high_hz = band_of(sampled, recipe)[1]
     if sampled.epoched or high_hz is None or high_hz > decimation.HIGHEST_EDGE_HZ:
         return 1
     return decimation.factor_for(len(sampled.channels), sampled.rate_hz)
 
 
-def compact_trials(recording: Sampled, recipe: Recipe) -> CompactTrials:
+@dataclass(frozen=True, eq=False)
+class Cutting:
+    """Where a trial is read, in recorded samples from its onset or from a stored epoch's start.
+
+    Attributes:
+        first: The first sample that its window or baseline needs; `stop` is past the last.
+        baseline: The offsets whose mean is subtracted.
+    """
+
+    offsets: Floats
+    baseline: Floats | None
+    first: int
+    stop: int
+    rate_hz: float
+    start_s: float
+
+    def trials(self, data: Floats, channels: tuple[str, ...], microvolts: bool) -> CompactTrials:
+        return CompactTrials(
+            data, self.rate_hz, channels, start_s=self.start_s, microvolts=microvolts
+        )
+
+
+def cutting_for(recording: Sampled, recipe: Recipe) -> Cutting:
     native_hz = recording.rate_hz
     if native_hz < recipe.min_rate_hz:
         raise Skip(f"needs {recipe.min_rate_hz:g} Hz or more; the data have {native_hz:.4g} Hz")
     step = _step(native_hz, recipe)
     first, stop = _window(recording, recipe)
     n_samples = math.ceil((stop - first) / step - _ROUNDING)
+    _require_few_enough((1, 1, n_samples))
+    baseline = _baseline(recording, recipe)
+    ends = [first, stop, *(_samples(recording, recipe.baseline_s) if recipe.baseline_s else ())]
+    start_s = (recording.start_s if recording.epoched else 0.0) + first / native_hz
+    offsets = first + step * np.arange(n_samples, dtype=float)
+    return Cutting(offsets, baseline, min(ends), max(ends), native_hz / step, start_s)
+
+
+def compact_trials(recording: Sampled, recipe: Recipe) -> CompactTrials:
+    cutting, events = cutting_for(recording, recipe), recording.events
     with stage("filter"):
-        picked = _channels(recording, recipe)
-        _require_room(picked, (len(recording.events), len(picked.channels), n_samples))
+        picked = picked_channels(recording, recipe)
+        _require_room(picked, (len(events), len(picked.channels), len(cutting.offsets)))
         picked = _filtered(picked, recipe)
     with stage("epoch"):
-        data = picked.at(first + step * np.arange(n_samples), _baseline(recording, recipe))
-    return CompactTrials(
-        data,
-        native_hz / step,
-        picked.channels,
-        start_s=(recording.start_s if recording.epoched else 0.0) + first / native_hz,
-        microvolts=recording.microvolts,
-        labels=recording.events.labels,
-        marks_s=recording.events.marks_s,
-    )
+        data = picked.at(cutting.offsets, cutting.baseline)
+    trials = cutting.trials(data, picked.channels, recording.microvolts)
+    return replace(trials, labels=events.labels, marks_s=events.marks_s)
+
+
+def _require_few_enough(shape: tuple[int, int, int]) -> None:
+    if math.prod(shape) > MAX_VALUES:
+        raise InputError(
+            f"trials of the shape {shape} pass the limit of {MAX_VALUES:,} values. {_REMEDY}"
+        )
 
 
 def _require_room(signal: Sampled, shape: tuple[int, int, int]) -> None:
-    remedy = "Use fewer channels, a shorter window or a lower rate (--recipe)."
-    if math.prod(shape) > MAX_VALUES:
-        raise InputError(
-            f"trials of the shape {shape} pass the limit of {MAX_VALUES:,} values. {remedy}"
-        )
+    _require_few_enough(shape)
     n_bytes = signal.data.size * np.dtype(_precision(signal)).itemsize + 4 * math.prod(shape)
-    require_memory(n_bytes, f"preparing trials of the shape {shape}", remedy)
+    require_memory(n_bytes, f"preparing trials of the shape {shape}", _REMEDY)
 
 
 def _step(native_hz: float, recipe: Recipe) -> float:
@@ -113,7 +142,7 @@ def _window(recording: Sampled, recipe: Recipe) -> tuple[int, int]:
     return first, max(stop, first + 1)
 
 
-def _channels(recording: Sampled, recipe: Recipe) -> Sampled:
+def picked_channels(recording: Sampled, recipe: Recipe) -> Sampled:
     signal, names = recording.data, recording.channels
     rows = {name.casefold(): row for row, name in enumerate(names)}
     if lacking := [name for name in recipe.channels or () if name.casefold() not in rows]:
@@ -135,7 +164,7 @@ def _precision(recording: Sampled) -> type[np.floating[Any]]:
     return np.float64 if recording.factor == 1 else np.float32
 
 
-def _band_hz(recording: Sampled, recipe: Recipe) -> tuple[float | None, float | None]:
+def band_of(recording: Sampled, recipe: Recipe) -> tuple[float | None, float | None]:
     """The recipe's band, within what the recorded and the prepared rate allow."""
     native_hz = recording.rate_hz
     new_hz = native_hz / _step(native_hz, recipe)
@@ -157,7 +186,7 @@ def _always_filters(recipe: Recipe) -> bool:
 def _filtered(recording: Sampled, recipe: Recipe) -> Sampled:
     if recording.filtered and _always_filters(recipe):
         note("the epochs were stored filtered: the band can only narrow them, and only roughly")
-    band_hz, rate_hz = _band_hz(recording, recipe), recording.rate_hz / recording.factor
+    band_hz, rate_hz = band_of(recording, recipe), recording.rate_hz / recording.factor
     data = np.empty(recording.data.shape, _precision(recording))
     for start, stop in pairwise(recording.data_edges):
         band_pass(recording.data[..., start:stop], rate_hz, *band_hz, out=data[..., start:stop])

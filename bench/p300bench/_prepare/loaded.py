@@ -9,11 +9,12 @@ from p300bench._model.arrays import Floats
 from p300bench._model.recipe import Recipe
 from p300bench._model.recording import Recording
 from p300bench._model.results import Timing
-from p300bench._model.tracing import Trace, stage, tracing
+from p300bench._model.tracing import Trace, note, stage, tracing
 from p300bench._prepare.cache import Prepared
 from p300bench._prepare.copies import fingerprints
 from p300bench._prepare.epochs import compact_trials, decimation_for
 from p300bench._prepare.sampled import Sampled
+from p300bench._prepare.stream import streamed_trials
 
 _WORTH_FREEING_BYTES = 100_000_000
 
@@ -31,10 +32,13 @@ class LoadedSession:
         self._outline = replace(self._recorded, data=recording.data[..., :0].copy())
         self._decimated: tuple[Sampled, tuple[Timing, ...]] | None = None
 
-    def prepared(self, recipe: Recipe, run_id: str) -> Prepared:
-        sampled, shared = self._sampled(decimation_for(self._outline, recipe))
+    def prepared(self, recipe: Recipe, run_id: str, causal: bool = False) -> Prepared:
+        sampled, shared = self._sampled(1 if causal else decimation_for(self._outline, recipe))
         with tracing() as trace:
-            trials = compact_trials(sampled, recipe)
+            if causal and sampled.epoched:
+                note("the epochs are used as stored, so their filters may have looked ahead")
+            streams = causal and not sampled.epoched
+            trials = (streamed_trials if streams else compact_trials)(sampled, recipe)
         timings = (*self._reading, *shared, *_timings("prepare", trace))
         notes = (*self._notes, *trace.notes)
         events, prints = sampled.events, self._fingerprints

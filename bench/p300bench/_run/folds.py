@@ -48,8 +48,8 @@ class FoldResult:
     n_channels: int
 
 
-def training_trials(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[Trials, Trials]:
-    """Join each subject's trials, the tested subject's last, on the channels that all share."""
+def shared_channels(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[str, ...]:
+    """Raises `Skip` if these subjects' trials cannot train together for this test."""
     channels = tuple(c for c in test.channels if all(c in part.channels for _, part in parts))
     if not channels:
         raise Skip("the sessions have no channel in common")
@@ -62,6 +62,12 @@ def training_trials(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[
                 f"the sessions' trials differ: {_describe(test)} here, {_describe(part)} in "
                 f"subject {subject}"
             )
+    return channels
+
+
+def training_trials(parts: Sequence[tuple[str, Trials]], test: Trials) -> tuple[Trials, Trials]:
+    """Join each subject's trials, the tested subject's last, on the channels that all share."""
+    channels = shared_channels(parts, test)
     labels = np.concatenate([part.y for _, part in parts])
     if labels.all() or not labels.any():
         raise Skip("a fold is left without training trials of both classes")

@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from p300bench._evaluate.replay import Replay, Settings
 from p300bench._model.arrays import Bools
+from p300bench._model.decoding import is_decoder
 from p300bench._model.entries import Fold, Protocol, Scored
 from p300bench._model.errors import Skip
 from p300bench._model.recipe import Recipe
@@ -33,6 +35,7 @@ from p300bench._run.folds import (
     tested,
 )
 from p300bench._run.material import gather
+from p300bench._run.replay.job import as_decoder, replayed_fields, warm_up_decoder
 from p300bench._run.supply import BadData, LeftOut, Source, Supply
 from p300bench._run.tuning import Candidate, choose
 from p300bench._run.warm_up import warm_up
@@ -118,6 +121,37 @@ def _score(
     job: Job, supply: Supply, build: Callable[..., Detector], clock: Callable[[bool], None]
 ) -> Record:
     candidates = _candidates(job, supply, build, clock)
+    if isinstance(job.protocol, Replay):
+        fields = _replay(job, job.protocol.settings, supply, candidates, clock)
+    else:
+        fields = _cross_validate(job, supply, candidates, clock)
+    first = candidates[0].material
+    return job.record(
+        "ok",
+        **fields | {"timings": (*_shared(candidates), *fields["timings"])},
+        sources=tuple(f"{s.session.subject}/{s.session.name}" for s in first.others),
+        signal_rms=first.own.signal_rms,
+    )
+
+
+def _replay(
+    job: Job,
+    settings: Settings,
+    supply: Supply,
+    candidates: list[Candidate],
+    clock: Callable[[bool], None],
+) -> dict[str, Any]:
+    if (work := (job.name.detector, job.name.protocol, job.name.dataset)) not in supply.warm:
+        clock(True)
+        warm_up_decoder(as_decoder(candidates[0].build, job.seed), candidates[0].material, settings)
+        supply.warm.add(work)
+    clock(True)
+    return replayed_fields(candidates, settings, job.seed, job.repeats)
+
+
+def _cross_validate(
+    job: Job, supply: Supply, candidates: list[Candidate], clock: Callable[[bool], None]
+) -> dict[str, Any]:
     first = candidates[0].material
     own, folds = first.own, first.folds
     for candidate in {id(candidate.material): candidate for candidate in candidates}.values():
@@ -129,19 +163,16 @@ def _score(
     order = np.argsort(rows)
     fold_of = np.repeat(np.arange(len(folds)), [len(fold.test) for fold in folds])
     found = joined_detections([result.detections for result in results], order)
-    return job.record(
-        "ok",
-        scored=Scored(own.events.take(rows[order]), found, fold_of[order]),
-        notes=tuple(remark for result in results for remark in result.notes),
-        timings=(*_shared(candidates), *(t for result in results for t in result.timings)),
-        reference_cpu_s=tuple(result.reference_cpu_s for result in results),
-        n_train=tuple(result.n_train for result in results),
-        n_channels=tuple(result.n_channels for result in results),
-        calibration_s=_calibration_s(own.events, folds),
-        sources=tuple(f"{s.session.subject}/{s.session.name}" for s in first.others),
-        signal_rms=own.signal_rms,
-        response=_response(own.trials, first.recipe),
-    )
+    return {
+        "scored": Scored(own.events.take(rows[order]), found, fold_of[order]),
+        "notes": tuple(remark for result in results for remark in result.notes),
+        "timings": tuple(timing for result in results for timing in result.timings),
+        "reference_cpu_s": tuple(result.reference_cpu_s for result in results),
+        "n_train": tuple(result.n_train for result in results),
+        "n_channels": tuple(result.n_channels for result in results),
+        "calibration_s": _calibration_s(own.events, folds),
+        "response": _response(own.trials, first.recipe),
+    }
 
 
 def _candidates(
@@ -153,8 +184,11 @@ def _candidates(
     candidates, skips = [], []
     for chosen in job.detector.candidates():
         clock(True)
-        recipe, settings = recipe_of(build(**chosen)), join_settings(chosen)
+        made, settings = build(**chosen), join_settings(chosen)
+        recipe = recipe_of(made)
         clock(False)
+        if is_decoder(made) and not isinstance(job.protocol, Replay):
+            raise Skip("a decoder runs only under the protocol replay")
         try:
             candidates.append(Candidate(settings, partial(build, **chosen), material_of(recipe)))
         except Skip as skip:

@@ -1,10 +1,12 @@
 """All the trials of one job under one recipe, and how each fold divides them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from p300bench._evaluate.replay import Replay
 from p300bench._model.arrays import Ints
 from p300bench._model.entries import Fold, Protocol
 from p300bench._model.errors import Skip
@@ -55,20 +57,23 @@ def gather(
 ) -> Material:
     """The first of the sources is tested, and the others train."""
     tested, *others = sources
-    own = supply.prepared(tested, recipe)
+    prepared = partial(supply.prepared, recipe=recipe, causal=isinstance(protocol, Replay))
+    own = prepared(tested)
     for remark in own.notes:
         note(remark)
     span_s = trial_span_s(own.trials, recipe)
     folds = fair_folds(protocol, own.events, own.fingerprints, span_s, seed)
-    usable = _usable(supply, others, recipe)
+    usable = _usable(prepared, others)
     return Material(recipe, tested.session.subject, own, usable, span_s, folds)
 
 
-def _usable(supply: Supply, sources: Sequence[Source], recipe: Recipe) -> dict[Source, Prepared]:
+def _usable(
+    prepared: Callable[[Source], Prepared], sources: Sequence[Source]
+) -> dict[Source, Prepared]:
     others: dict[Source, Prepared] = {}
     for source in sources:
         try:
-            others[source] = supply.prepared(source, recipe)
+            others[source] = prepared(source)
         except LeftOut:
             continue
         except Skip as skip:

@@ -8,6 +8,7 @@ from typing import Any
 
 from p300bench._data.paths import checksums_of, downloads, stamps
 from p300bench._data.sessions import obtain, why_no_downloads
+from p300bench._evaluate.replay import Replay
 from p300bench._model.entries import Protocol, Session
 from p300bench._model.errors import InputError, Skip
 from p300bench._model.results import JobName
@@ -73,6 +74,8 @@ class Planner:
                 data = digest([(s.session.subject, s.digest) for s in (tested, *others)])
                 for contender in contenders:
                     variant = contender.variant
+                    if variant.decodes and not isinstance(protocol, Replay):
+                        continue
                     name = JobName(
                         part.dataset.name,
                         session.subject,

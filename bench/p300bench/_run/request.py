@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from p300bench._data.sessions import check_selection, list_sessions, select
+from p300bench._evaluate.replay import Replay
 from p300bench._model.entries import Dataset, Protocol, Session
 from p300bench._model.errors import InputError
 from p300bench._plugins.datasets import is_ready, resolve_dataset
@@ -17,6 +18,7 @@ from p300bench._plugins.registry import installed
 from p300bench._plugins.specs import join_settings
 from p300bench._plugins.suites import Entry, Suite, read_suite
 from p300bench._run.reuse.digest import digest
+from p300bench._system.terminal import say
 
 DEFAULT_SUITE = "quick"
 DEFAULT_PROTOCOL = "within-session"
@@ -102,7 +104,13 @@ def resolve(
     if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number between 0 and {2**32 - 1}, not {seed}")
     parts = _narrowed(_distinct(parts), subjects, as_names(sessions))
-    found = _variants(detectors, base, recipe_settings([base.recipe, recipe]))
+    replays = any(isinstance(protocol, Replay) for part in parts for protocol in part.protocols)
+    found = _variants(detectors, base, recipe_settings([base.recipe, recipe]), replays)
+    if not replays and (decoders := [variant.name for variant, _ in found if variant.decodes]):
+        unplanned = f"{', '.join(decoders)}: a decoder runs only under --protocol replay"
+        if not (found := [(variant, entry) for variant, entry in found if not variant.decodes]):
+            raise InputError(unplanned)
+        say(unplanned)
     entries = {variant.name: entry for variant, entry in found}
     return Request(parts, [variant for variant, _ in found], entries, int(seed))
 
@@ -151,15 +159,18 @@ def _narrowed(parts: list[Part], subjects: list[str], sessions: list[str]) -> li
 
 
 def resolve_detectors(given: Any) -> list[Variant]:
-    return [variant for variant, _ in _variants(given, Suite(), {})]
+    return [variant for variant, _ in _variants(given, Suite(), {}, False)]
 
 
-def _variants(given: Any, suite: Suite, recipe: Mapping[str, Any]) -> list[tuple[Variant, Entry]]:
+def _variants(
+    given: Any, suite: Suite, recipe: Mapping[str, Any], replays: bool
+) -> list[tuple[Variant, Entry]]:
     if isinstance(given, Mapping):
         entries = [Entry(source, label=str(label)) for label, source in given.items()]
     else:
         entries = [Entry(source) for source in as_list(given)]
-    entries = entries or [*suite.detectors] or [Entry(name) for name in installed().all("detector")]
+    everything = [*installed().all("detector"), *(installed().all("decoder") if replays else ())]
+    entries = entries or [*suite.detectors] or [Entry(name) for name in everything]
     found: dict[str, tuple[Variant, Entry]] = {}
     for entry in entries:
         settings = {**recipe_settings(entry.recipe), **recipe}

@@ -30,12 +30,16 @@ def trial_span_s(trials: Trials, recipe: Recipe) -> float:
 
 
 def fit_to_train(other: Prepared, tested: Ints) -> Trials:
+    kept = rows_to_train(other, tested)
+    return other.trials if kept.all() else other.trials.take(kept)
+
+
+def rows_to_train(other: Prepared, tested: Ints) -> Bools:
     """Another session's trials, but for copies of those that have the fingerprints `tested`."""
     copies = np.isin(other.fingerprints, tested[tested != UNIQUE])
     if copies.any():
         note(f"{copies.sum()} trials of another session copy test trials, and do not train")
-    kept = _may_train(other.events) & ~copies
-    return other.trials if kept.all() else other.trials.take(kept)
+    return _may_train(other.events) & ~copies
 
 
 def _may_train(events: Events) -> Bools:

@@ -70,25 +70,25 @@ class Supply:
     warm: set[Hashable] = field(default_factory=set)
     _held: tuple[str, LoadedSession] | None = None
 
-    def prepared(self, source: Source, recipe: Recipe) -> cache.Prepared:
-        path = cache_dir() / "trials" / f"{digest([source.digest, vars(recipe)])}.npz"
+    def prepared(self, source: Source, recipe: Recipe, causal: bool = False) -> cache.Prepared:
+        path = cache_dir() / "trials" / f"{digest([source.digest, vars(recipe), causal])}.npz"
         if found := self._cached(path):
             return found
         with _alone_with(path):  # another worker may be preparing just these trials
-            return self._cached(path) or self._make(source, recipe, path)
+            return self._cached(path) or self._make(source, recipe, causal, path)
 
     def _cached(self, path: Path) -> cache.Prepared | None:
         found = cache.load(path)
         return found if found and (found.run_id == self.run_id or not self.fresh) else None
 
-    def _make(self, source: Source, recipe: Recipe, path: Path) -> cache.Prepared:
+    def _make(self, source: Source, recipe: Recipe, causal: bool, path: Path) -> cache.Prepared:
         if "prepare" not in self.warm:
             _warm_up_preparation()
             self.warm.add("prepare")
         if not self._held or self._held[0] != source.digest:
             self._held = None
             self._held = source.digest, LoadedSession(partial(self._read, source))
-        prepared = self._held[1].prepared(recipe, self.run_id)
+        prepared = self._held[1].prepared(recipe, self.run_id, causal)
         try:
             cache.save(path, prepared)
         except WriteError as error:

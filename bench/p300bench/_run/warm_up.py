@@ -28,11 +28,15 @@ def warm_up(build: Callable[[], Detector], train: Trials, restart: Callable[[], 
     for rows in attempts:
         restart()
         if _completes(build, train.take(rows), train.take(few).blind()):
-            # Otherwise a later job pays whenever the collector walks all that was just imported.
-            gc.collect()
-            gc.freeze()
+            freeze_imports()
             return True
     return False
+
+
+def freeze_imports() -> None:
+    """Otherwise a later job pays whenever the collector walks all that was just imported."""
+    gc.collect()
+    gc.freeze()
 
 
 def _few(train: Trials) -> Ints:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from p300bench._model.arrays import Floats
 from p300bench._model.results import Record
 
 _ROUNDING = 1e-5
@@ -41,15 +42,19 @@ class Identity:
 
 def identity_of(record: Record) -> Identity | None:
     """None for a job that scored nothing."""
-    if not record.scored:
+    if record.replayed:
+        onset_s: Floats | None = record.replayed.onset_s
+        truth, folds = record.replayed.attended.tobytes(), record.replayed.selection
+    elif record.scored:
+        onset_s = record.scored.events.onset_s
+        truth, folds = record.scored.events.labels.tobytes(), record.scored.fold
+    else:
         return None
-    events = record.scored.events
-    onset_s = events.onset_s
     return Identity(
         frozenset(record.checksums.values()),
         frozenset(record.sources),
-        hashlib.sha1(events.labels.tobytes()).digest(),
-        hashlib.sha1(record.scored.fold.astype(np.int32).tobytes()).digest(),
+        hashlib.sha1(truth).digest(),
+        hashlib.sha1(folds.astype(np.int32).tobytes()).digest(),
         () if onset_s is None else (float(onset_s.mean()), float(onset_s.std())),
         record.signal_rms,
     )

@@ -9,9 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from p300bench._model.entries import Scored
 from p300bench._model.errors import InputError
-from p300bench._model.results import JobName, Record, Run, Timing
+from p300bench._model.results import JobName, Record, Replayed, Run, Timing
 from p300bench._model.trials import Detections
 from p300bench._system.archive import Damaged, pack, pack_events, unpack, unpack_events
 from p300bench._system.files import replacing
@@ -46,6 +48,10 @@ class Store:
         if record.scored:
             header["scored"], arrays = pack_events(record.scored.events)
             arrays |= {"fold": record.scored.fold, **vars(record.scored.detections)}
+        if record.replayed:
+            parts = vars(record.replayed).items()
+            arrays = {name: part for name, part in parts if isinstance(part, np.ndarray)}
+            header["replayed"] = {name: part for name, part in parts if name not in arrays}
         name = f"{record.key}.{record.id}.{record.status}.npz"
         with replacing(self._jobs / name) as file:
             pack(file, {"format": FORMAT, **header}, arrays, compress=True)
@@ -65,6 +71,8 @@ class Store:
                 found = Detections(arrays["score"], arrays["detected"], arrays.get("interval_s"))
                 events = unpack_events(header["scored"], arrays)
                 values["scored"] = Scored(events, found, arrays["fold"])
+            if header.get("replayed"):
+                values["replayed"] = Replayed(**_known(Replayed, header["replayed"] | arrays))
             return Record(**values)
         except (KeyError, TypeError, ValueError) as error:
             raise Damaged(path, error) from None

@@ -29,6 +29,9 @@ _CORE_FILES = (
     "_run/splits.py",
     "_run/material.py",
     "_run/tuning.py",
+    "_run/replay/*.py",
+    "_evaluate/replay.py",
+    "_evaluate/speller.py",
     "_plugins/recipes.py",
 )
 

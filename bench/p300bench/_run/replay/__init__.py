@@ -1,0 +1,1 @@
+"""Replay a speller's session as it would have run live."""
