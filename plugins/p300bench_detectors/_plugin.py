@@ -139,6 +139,17 @@ def p300bench_detectors() -> list[Method]:
 
 
 @hookimpl
+def p300bench_decoders() -> list[Method]:
+    return [
+        Method(
+            "self-taught",
+            f"{__package__}._decoders.self_taught:SelfTaught",
+            summary="Our own: learns a person's wave from their spelling, without calibration",
+        ),
+    ]
+
+
+@hookimpl
 def p300bench_studies() -> list[Study]:
     return [
         Study(name, f"{__package__}._papers.{name}.study:run", summary=summary)

@@ -1,0 +1,1 @@
+"""Decoders: they spell from flashes round by round, under the protocol `replay`."""
