@@ -41,6 +41,10 @@ _EEGNET = (
     "Lawhern et al. (2018). EEGNet: a compact convolutional neural network for EEG-based "
     "brain-computer interfaces. J. Neural Eng. 15."
 )
+_KINDERMANS = (
+    "Kindermans, Verstraeten and Schrauwen (2012). A Bayesian model for exploiting application "
+    "constraints to enable unsupervised training of a P300-based BCI. PLoS ONE 7(4):e33758."
+)
 
 # Name, module and class, summary, citation.
 _METHODS = [
@@ -141,6 +145,12 @@ def p300bench_detectors() -> list[Method]:
 @hookimpl
 def p300bench_decoders() -> list[Method]:
     return [
+        Method(
+            "kindermans-em",
+            f"{__package__}._decoders.kindermans:KindermansEm",
+            summary="A linear classifier learnt without labels, by expectation-maximisation",
+            citation=_KINDERMANS,
+        ),
         Method(
             "self-taught",
             f"{__package__}._decoders.self_taught:SelfTaught",

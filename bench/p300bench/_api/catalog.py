@@ -15,7 +15,10 @@ _PLURALS = {f"{kind}s".replace("ys", "ies"): kind for kind in KINDS}
 
 
 def catalog(kind: str | None = None) -> pd.DataFrame:
-    """The installed detectors, datasets, protocols, metrics, studies and suites, or one kind."""
+    """The installed detectors, decoders, datasets, protocols, metrics, studies and suites.
+
+    With `kind`, only those of that kind.
+    """
     kind = _PLURALS.get(kind or "", kind)
     if kind is not None and kind not in KINDS:
         raise unknown("kind", kind, _PLURALS)

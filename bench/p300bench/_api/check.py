@@ -6,6 +6,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from p300bench._authoring.contract import verdicts
+from p300bench._authoring.decoder_contract import decoder_verdicts
+from p300bench._model.decoding import is_decoder
 from p300bench._model.errors import InputError
 from p300bench._plugins.detectors import refusing, resolve_detector
 
@@ -13,7 +15,7 @@ _SEED = 0
 
 
 def check(detector: Any) -> pd.DataFrame:
-    """Test anything that `run` takes as a detector against the contract, in this process.
+    """Test any detector or decoder that `run` takes against its contract, in this process.
 
     Returns a row for each `check`, with its `status` (passed, failed or skipped), the `problem`
     and `advice` on mending it.
@@ -22,8 +24,9 @@ def check(detector: Any) -> pd.DataFrame:
     if reason := variant.lacks():
         raise InputError(f"{variant.name} {reason}")
     with refusing(variant.name), variant.builder(_SEED) as build, threadpool_limits(1):
-        build()  # a constructor that fails is bad usage, and no check's business
-        return pd.DataFrame(verdicts(build, _SEED, variant.method.guesses))
+        made = build()  # a constructor that fails is bad usage, and no check's business
+        checks = decoder_verdicts if is_decoder(made) else verdicts
+        return pd.DataFrame(checks(build, _SEED, variant.method.guesses))
 
 
 def assert_detector(detector: Any) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ class Verdict(NamedTuple):
     advice: str = ""
 
 
-class _Broken(Exception):
+class Broken(Exception):
     """The contract is broken, as opposed to the detector raising."""
 
 
@@ -63,7 +63,7 @@ class _Bench:
         first = self.first
         gap = np.abs(found.score - first.score).max()
         if gap > 1e-6 * np.ptp(first.score) or (found.detected != first.detected).any():
-            raise _Broken(f"the answers differ {when}; scores by up to {gap:.3g}")
+            raise Broken(f"the answers differ {when}; scores by up to {gap:.3g}")
 
 
 def _shapes(bench: _Bench) -> None:
@@ -72,14 +72,14 @@ def _shapes(bench: _Bench) -> None:
     except NotFinite:
         return  # the next check's business
     if intervals_s is not None and (intervals_s[:, 0] > intervals_s[:, 1]).any():
-        raise _Broken("a wave ends before it starts")
+        raise Broken("a wave ends before it starts")
 
 
 def _finite(bench: _Bench) -> None:
     try:
         _ = bench.first
     except NotFinite as error:
-        raise _Broken(str(error)) from None
+        raise Broken(str(error)) from None
 
 
 def _same_seed(bench: _Bench) -> None:
@@ -95,7 +95,7 @@ def _alone(bench: _Bench) -> None:
     try:
         alone.require_same(bench.test().blind(), found, np.arange(0, _N_TEST, 10))
     except ValueError as error:
-        raise _Broken(str(error)) from None
+        raise Broken(str(error)) from None
 
 
 def _input_unchanged(bench: _Bench) -> None:
@@ -103,7 +103,7 @@ def _input_unchanged(bench: _Bench) -> None:
     bench.answer(train, test)
     for method, used, new in (("fit", train, bench.train()), ("detect", test, bench.test())):
         if not (np.array_equal(used.data, new.data) and np.array_equal(used.y, new.y)):
-            raise _Broken(f"{method} changed the trials that it was given")
+            raise Broken(f"{method} changed the trials that it was given")
 
 
 def _refit(bench: _Bench) -> None:
@@ -122,7 +122,7 @@ def _flat_channels(bench: _Bench) -> None:
 
 def _above_chance(bench: _Bench) -> None:
     if (value := auc(bench.test().y, bench.first.score)) < _LEAST_AUC:
-        raise _Broken(f"its AUC on a large, clean wave is {value:.2f}, below {_LEAST_AUC}")
+        raise Broken(f"its AUC on a large, clean wave is {value:.2f}, below {_LEAST_AUC}")
 
 
 _CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
@@ -174,15 +174,18 @@ def verdicts(build: Callable[[], Detector], seed: int, guesses: bool) -> Iterato
         if obstacle or (guesses and check is _above_chance):
             yield Verdict(name, "skipped", obstacle or "excused: it is meant to guess")
             continue
-        try:
-            check(bench)
-        except (Exception, SystemExit) as error:
-            if isinstance(error, Skip) and check is _flat_channels:
-                yield Verdict(name, "passed", f"it declines, with a reason: {error}")
-                continue
-            kind = "" if isinstance(error, _Broken) else f"{type(error).__name__}: "
-            yield Verdict(name, "failed", f"{kind}{error}", advice)
-            if check in (_shapes, _finite):
-                obstacle = f"mend '{name}' first"
-        else:
-            yield Verdict(name, "passed")
+        verdict = verdict_of(name, partial(check, bench), advice, check is _flat_channels)
+        if verdict.status == "failed" and check in (_shapes, _finite):
+            obstacle = f"mend '{name}' first"
+        yield verdict
+
+
+def verdict_of(name: str, check: Callable[[], None], advice: str, may_decline: bool) -> Verdict:
+    try:
+        check()
+    except (Exception, SystemExit) as error:
+        if isinstance(error, Skip) and may_decline:
+            return Verdict(name, "passed", f"it declines, with a reason: {error}")
+        kind = "" if isinstance(error, Broken) else f"{type(error).__name__}: "
+        return Verdict(name, "failed", f"{kind}{error}", advice)
+    return Verdict(name, "passed")

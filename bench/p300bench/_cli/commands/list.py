@@ -5,7 +5,7 @@ from typing import Any
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    kinds = "detectors, datasets, protocols, metrics, studies or suites; default: all"
+    kinds = "detectors, decoders, datasets, protocols, metrics, studies or suites; default: all"
     parser.add_argument("kind", nargs="?", metavar="KIND", help=kinds)
 
 
