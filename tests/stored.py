@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from p300bench import Detections, Events, Scored
-from p300bench._model.results import JobName, Record, Run, Timing
+from p300bench._model.results import JobName, Record, Replayed, Run, Timing
 from p300bench._store.store import Store
 
 _ids = itertools.count()
@@ -60,6 +60,21 @@ def record(
         } | fields
     name = JobName(dataset, str(subject), session, protocol, detector)
     return Record(name, "ab", f"{next(_ids):024x}", status, **fields)
+
+
+def replay(detector, rounds, wrong=0, **name):
+    """A round takes 2 s, a pause 4 s and the calibration 60 s. The first `wrong` selections fail.
+
+    Until a selection's last round, a wrong symbol leads at 0.5.
+    """
+    rounds, n = np.array(rounds), len(rounds)
+    to_go = rounds[:, None] - 1 - np.arange(rounds.max())
+    chosen = np.where(np.arange(n) < wrong, 1, 0)[:, None]
+    leading = np.select([to_go > 0, to_go == 0], [2, chosen], -1)
+    probability = np.select([to_go > 0, to_go == 0], [0.5, 0.96], np.nan)
+    columns = (4 + np.arange(n), np.zeros(n, int), 30.0 * np.arange(n), 10 * rounds)
+    replayed = Replayed(tuple("ABCD"), 10, 0.2, 4.0, 60.0, *columns, leading, probability)
+    return record(detector, **{"protocol": "replay", "scored": None, "replayed": replayed} | name)
 
 
 def study(aucs, **options):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from p300bench._report.gate.change import SLOWDOWN, TOLERANCE, Change, Limits
+from p300bench._report.gate.change import RATE_TOLERANCE, SLOWDOWN, TOLERANCE, Change, Limits
 from p300bench._report.gate.comparison import changes_between
 
 
@@ -17,6 +17,7 @@ def compare(
     slowdown: float = SLOWDOWN,
     speed: str = "gate",
     match: str | Sequence[str] | Mapping[str, str] | None = None,
+    rate_tolerance: float = RATE_TOLERANCE,
 ) -> pd.DataFrame:
     """What changed between the latest runs of two results folders. Nothing refits.
 
@@ -29,7 +30,8 @@ def compare(
         speed: "gate", or "report" to compare speed without counting it as a regression.
         match: `{OLD: NEW}`, or one or more texts "OLD=NEW". The new run's detector NEW is held
             against the baseline's OLD. The two folders may be the same.
+        rate_tolerance: The share of a replay's net selections a minute whose loss still passes.
     """
-    limits = Limits(tolerance, slowdown, speed)
+    limits = Limits(tolerance, slowdown, speed, rate_tolerance)
     changes, _ = changes_between(Path(base), Path(new), limits, match or ())
     return pd.DataFrame(changes, columns=Change._fields)

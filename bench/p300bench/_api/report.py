@@ -29,7 +29,8 @@ def scores(*folders: str | Path) -> pd.DataFrame:
     """A row for each test trial of each finished job. Nothing refits, and nothing is written.
 
     The columns are `dataset`, `subject`, `session`, `protocol`, `detector`, `onset_s` (NaN if
-    unknown), `label`, `score`, `detected` and `fold`.
+    unknown), `label`, `score`, `detected` and `fold`. A replay scores selections, not trials, and
+    so has no rows; see `selections.csv`.
 
     Args:
         folders: Results folders, merged as `report` merges them. By default, "results".

@@ -24,16 +24,22 @@ _HEADINGS = {
     "Rank": "#",
     "Detector": "detector",
     "AUC": "AUC",
+    "Net a minute": "net",
     "95% interval": "95% interval",
     "Behind first": "behind",
     "Wins–losses": "won–lost",
     "Balanced accuracy": "bal acc",
     "Accuracy": "acc",
     "Always no": "all no",
+    "Selections right": "right",
+    "Rounds": "rounds",
+    "Sitting a minute": "sitting",
+    "Bits a minute": "bits",
     "Cost": "cost",
     "Channels": "ch",
 }
 _LEAST_WIDTHS = {"95% interval": 106, "Balanced accuracy": 91, "Behind first": 80}
+_LEAST_REPLAY_WIDTHS = {"95% interval": 110, "Behind first": 96, "Wins–losses": 87}
 _WIDE = 110
 _LONG_NAME = 28
 _LEAST_ROOM = 20  # for names, beside the numbers
@@ -75,10 +81,11 @@ def _print_ranking(board: Board, width: int) -> None:
     rows = [dict(zip(table.columns, map(str, row), strict=True)) for row in table.rows]
     for row in rows:
         row["Detector"] += " *" * bool(row["Adapted"])
+    least = _LEAST_REPLAY_WIDTHS if board.replayed else _LEAST_WIDTHS
     shown = [
         column
         for column in _HEADINGS
-        if any(row[column] for row in rows) and width >= _LEAST_WIDTHS.get(column, 0)
+        if any(row.get(column) for row in rows) and width >= least.get(column, 0)
     ]
     headings = [_HEADINGS[column] for column in shown]
     cells = [[row[column] for column in shown] for row in rows]
@@ -115,9 +122,19 @@ def _print_tight(title: str, rows: list[list[str]], width: int) -> None:
 
 
 def _legend(boards: list[Board]) -> str:
-    parts = ['"all no" is the accuracy of always answering no.']
+    parts = []
+    if not all(board.replayed for board in boards):
+        parts.append('"all no" is the accuracy of always answering no.')
+    if any(board.replayed for board in boards):
+        parts.append(
+            '"net" is the net rate: right less wrong selections a minute. "sitting" adds the time '
+            'of calibration, "right" is the share of selections, and "bits" are a minute.'
+        )
     if any(board.pairs for board in boards):
-        parts.append('"behind" (in AUC) and "won–lost" (in subjects) are against the first row.')
+        measures = " or ".join({board.measure.name: 0 for board in boards})
+        parts.append(
+            f'"behind" (in {measures}) and "won–lost" (in subjects) are against the first row.'
+        )
     if any(standing.tied for board in boards for standing in board.standings):
         parts.append("= marks a tie.")
     parts.append('"ch" is the number of channels used.')

@@ -10,10 +10,12 @@ from itertools import combinations
 import numpy as np
 
 from p300bench._evaluate.paired import Pair, subjects_needed
+from p300bench._model.arrays import Floats
 from p300bench._plugins.registry import installed
 from p300bench._report.collection import Collection
 from p300bench._report.grid import Grid
-from p300bench._report.summary import RATES, TIMES, Summary
+from p300bench._report.measures import AUC, NET_RATE, Measure
+from p300bench._report.summary import RATES, REPLAY, TIMES, Summary
 from p300bench._report.sweeps import Sweep, sweeps_among
 
 Pairs = dict[tuple[str, str], Pair]
@@ -26,6 +28,7 @@ class Standing:
     Attributes:
         rank: Shared by tied detectors. None if it is not complete, or the subjects are too few.
         complete: It finished every session that any detector finished.
+        score: Its mean of the board's measure, which `interval` is of.
         best_trade_off: It is complete and does not guess, and no other such detector is both as
             good and cheaper.
     """
@@ -35,6 +38,7 @@ class Standing:
     tied: bool
     complete: bool
     means: dict[str, float]
+    score: float
     interval: tuple[float, float]
     n_subjects: int
     n_sessions: int
@@ -73,12 +77,13 @@ class Board(Scope):
         apart: Why it is in no overall rank, if so.
         n_sessions: Those that at least one detector finished; `n_subjects` likewise.
         subjects_needed: With fewer, no pair could differ significantly.
-        standings: The complete detectors by AUC, and then the rest.
+        standings: The complete detectors by their score, and then the rest.
         pairs: By the two detectors' names, in the order of the standings.
     """
 
     datasets: tuple[str, ...]
     protocol: str
+    measure: Measure
     simulated: bool
     apart: str
     grid: Grid
@@ -88,6 +93,10 @@ class Board(Scope):
     standings: list[Standing]
     pairs: Pairs
     sweeps: list[Sweep]
+
+    @property
+    def replayed(self) -> bool:
+        return self.measure is NET_RATE
 
     @property
     def tested(self) -> bool:
@@ -123,7 +132,7 @@ def boards_of(collection: Collection) -> list[Board]:
     single = [
         rank(jobs, collection, _apart(collection, dataset, protocol))
         for (dataset, protocol), jobs in groups.items()
-        if not all(math.isnan(job.auc) for job in jobs)
+        if not all(math.isnan(job.score) for job in jobs)
     ]
     pools: dict[tuple[bool, str], list[Board]] = defaultdict(list)
     for board in single:
@@ -144,23 +153,22 @@ def headlines(boards: Sequence[Board]) -> list[Board]:
 
 
 def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Board:
-    """Rank the complete detectors by AUC.
+    """Rank the complete detectors by AUC, or in a replay by net selections a minute.
 
-    A mean over fewer sessions cannot be set beside theirs, and filling its gaps with any AUC, even
-    chance, would reward a detector that does worse than that. So the rest get no rank.
+    A mean over fewer sessions cannot be set beside theirs, and filling its gaps with any score,
+    even chance, would reward a detector that does worse than that. So the rest get no rank.
     """
     grid = Grid(jobs)
-    names, aucs = grid.detectors, grid.values(lambda job: job.auc)
-    n_done, possible = np.sum(~np.isnan(aucs), axis=0), ~np.isnan(aucs).all(axis=1)
+    measure = NET_RATE if any(job.replayed for job in jobs) else AUC
+    names, scores = grid.detectors, grid.values(lambda job: job.score)
+    n_done, possible = np.sum(~np.isnan(scores), axis=0), ~np.isnan(scores).all(axis=1)
     complete = n_done == possible.sum()
-    columns = (*RATES, *TIMES, "n_channels")
-    table = grid.mean(grid.values(lambda job: [job.values.get(c, math.nan) for c in columns]))
-    means = dict(zip(columns, table.T, strict=True)) | {"auc_dataset_mean": grid.dataset_mean(aucs)}
-    found, auc, cost_s = grid.estimates(aucs), means["auc"].round(12), means["total_s"]
-    order = sorted(range(len(names)), key=lambda d: (-n_done[d], -np.nan_to_num(auc[d]), names[d]))
+    means = _means(grid)
+    found, mean, cost_s = grid.estimates(scores), means[measure.column].round(12), means["total_s"]
+    order = sorted(range(len(names)), key=lambda d: (-n_done[d], -np.nan_to_num(mean[d]), names[d]))
     scored = [d for d in order if n_done[d]]
     keys = combinations([names[d] for d in scored], 2)
-    pairs = dict(zip(keys, grid.pairs(aucs, scored), strict=True))
+    pairs = dict(zip(keys, grid.pairs(scores, scored), strict=True))
 
     n_subjects = int(np.count_nonzero(grid.by_subject(possible.astype(float))))
     needed = subjects_needed(len(pairs))
@@ -173,16 +181,18 @@ def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Bo
             list(ranks.values()).count(ranks.get(names[d], 0)) > 1,
             bool(complete[d]),
             {column: float(values[d]) for column, values in means.items()},
-            tuple(np.clip(found[d].interval(), 0, 1).tolist()),
+            float(means[measure.column][d]),
+            tuple(np.clip(found[d].interval(), 0, measure.most).tolist()),
             found[d].n_subjects,
             int(n_done[d]),
-            bool(useful[d] and not np.any(useful & (auc >= auc[d]) & (cost_s < cost_s[d]))),
+            bool(useful[d] and not np.any(useful & (mean >= mean[d]) & (cost_s < cost_s[d]))),
         )
         for d in order
     ]
     return Board(
         tuple(dict.fromkeys(job.name.dataset for job in jobs)),
         jobs[0].name.protocol,
+        measure,
         collection.datasets[jobs[0].name.dataset]["simulated"],
         apart,
         grid,
@@ -193,6 +203,13 @@ def rank(jobs: Sequence[Summary], collection: Collection, apart: str = "") -> Bo
         pairs,
         sweeps_among((names[d] for d in scored), collection.detectors),
     )
+
+
+def _means(grid: Grid) -> dict[str, Floats]:
+    columns = (*RATES, *REPLAY, *TIMES, "n_channels")
+    table = grid.mean(grid.values(lambda job: [job.values.get(c, math.nan) for c in columns]))
+    by_dataset = grid.dataset_mean(grid.values(lambda job: job.auc))
+    return dict(zip(columns, table.T, strict=True)) | {"auc_dataset_mean": by_dataset}
 
 
 def _ranks(names: Sequence[str], pairs: Pairs) -> dict[str, int]:

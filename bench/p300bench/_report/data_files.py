@@ -9,23 +9,40 @@ from p300bench._model.results import JobName
 from p300bench._report.boards import Board
 from p300bench._report.collection import Collection
 from p300bench._report.formats import as_csv
+from p300bench._report.grid import Curves
 from p300bench._report.learning import PROTOCOL, LearningCurve
-from p300bench._report.series import Curves, pause_text
-from p300bench._report.summary import LEADING, RATES, TIMES, TRAILING
+from p300bench._report.series import pause_text
+from p300bench._report.summary import LEADING, RATES, REPLAY, TIMES, TRAILING
 
 _BOARD = ("scope", "dataset", "protocol", "simulated")
+_NO_INTERVAL = (None, None)
 
 
 def results(collection: Collection) -> dict[str, list[Any]]:
     """The columns of `results.csv`. Plugins' metrics follow the standard ones."""
     rows = [job.name._asdict() | job.values for job in collection.jobs.values()]
-    more = {column: 0 for row in rows for column in row if column not in TRAILING}
-    return {column: [row.get(column) for row in rows] for column in (*LEADING, *more, *TRAILING)}
+    last = (*TRAILING, *REPLAY)
+    more = {column: 0 for row in rows for column in row if column not in last}
+    return {column: [row.get(column) for row in rows] for column in (*LEADING, *more, *last)}
 
 
 def results_csv(collection: Collection) -> str:
     columns = results(collection)
     return as_csv(list(columns), zip(*columns.values(), strict=True))
+
+
+def selections_csv(collection: Collection) -> str:
+    """Empty if nothing was replayed."""
+    rows = [
+        (*job.name, selection, one.symbols[chosen], right, n_flashes)
+        for job in collection.jobs.values()
+        if (one := job.replayed)
+        for selection, chosen, right, n_flashes in zip(
+            one.selection, one.chosen, one.right, one.n_flashes, strict=True
+        )
+    ]
+    columns = [*JobName._fields, "selection", "chosen", "right", "n_flashes"]
+    return as_csv(columns, rows) if rows else ""
 
 
 def stages_csv(collection: Collection) -> str:
@@ -41,16 +58,18 @@ def stages_csv(collection: Collection) -> str:
 def leaderboard_csv(boards: Sequence[Board]) -> str:
     columns = [*_BOARD, "detector", "rank", "tied", *RATES, "auc_low", "auc_high", *TIMES]
     columns += ["best_trade_off", "n_subjects", "n_sessions", "n_sessions_possible"]
-    columns += ["auc_dataset_mean", "n_channels"]
+    columns += ["auc_dataset_mean", "n_channels", *REPLAY, "net_low", "net_high"]
     rows = (
         (
             *(*_named(board), s.detector, s.rank, s.tied),
             *(s.means[column] for column in RATES),
-            *s.interval,
+            *(_NO_INTERVAL if board.replayed else s.interval),
             *(s.means[column] for column in TIMES),
             *(s.best_trade_off, s.n_subjects, s.n_sessions, board.n_sessions),
             s.means["auc_dataset_mean"],
             s.means["n_channels"],
+            *(s.means[column] for column in REPLAY),
+            *(s.interval if board.replayed else _NO_INTERVAL),
         )
         for board in boards
         for s in board.standings
@@ -61,11 +80,12 @@ def leaderboard_csv(boards: Sequence[Board]) -> str:
 def pairs_csv(boards: Sequence[Board]) -> str:
     columns = [*_BOARD, "detector", "other", "n_subjects", "auc_difference", "low", "high"]
     rows = (
-        (*_named(board), *names, gap.n_subjects, gap.mean, *gap.interval(), *test)
+        (*_named(board), *names, gap.n_subjects, auc, *gap.interval(), *test, net)
         for board in boards
         for names, (gap, *test) in board.pairs.items()
+        for auc, net in [(None, gap.mean) if board.replayed else (gap.mean, None)]
     )
-    return as_csv([*columns, "p_holm", "wins", "losses", "parted"], rows)
+    return as_csv([*columns, "p_holm", "wins", "losses", "parted", "net_difference"], rows)
 
 
 def curves_csv(curves: Mapping[Board, Curves], learning: Sequence[LearningCurve]) -> str:

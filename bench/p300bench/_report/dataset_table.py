@@ -1,4 +1,4 @@
-"""Each detector's AUC on each dataset: on how many subjects, and why a score is missing."""
+"""Each detector's score on each dataset: on how many subjects, and why a score is missing."""
 
 import math
 from collections import Counter, defaultdict
@@ -10,7 +10,7 @@ from p300bench._report.boards import Board, Standing
 from p300bench._report.formats import Number, Table
 from p300bench._report.summary import Summary
 from p300bench._report.tables import NOT_RANKED
-from p300bench._report.words import counted, rate
+from p300bench._report.words import counted
 
 Datasets = Mapping[str, Mapping[str, Any]]  # what the runs say about each, by name
 _STATUSES = {"skipped": "skipped", "failed": "failed", "timeout": "timed out", "ok": "no score"}
@@ -41,7 +41,7 @@ def about_subjects(part: Board, datasets: Datasets) -> str:
 def by_dataset(overall: Board, parts: Sequence[Board], datasets: Datasets) -> Table:
     """Bold is the highest mean among the detectors that finished the whole dataset."""
     marks: dict[str, str] = {}
-    columns = [auc_column(overall, overall.standings)]
+    columns = [score_column(overall, overall.standings)]
     columns += [_explained_column(part, overall.standings, marks) for part in parts]
     return Table(
         ["Detector", "Overall", *(part.datasets[0] for part in parts)],
@@ -57,13 +57,13 @@ def subset_notes(parts: Sequence[Board], datasets: Datasets) -> list[tuple[str, 
     return [("", about_subjects(part, datasets)) for part in parts if _only_some(part, datasets)]
 
 
-def auc_column(board: Board, order: Sequence[Standing]) -> list[Number]:
-    """The board's mean AUCs for the detectors of `order`, the highest complete one in bold."""
-    aucs = {s.detector: s.means["auc"] for s in board.standings}
+def score_column(board: Board, order: Sequence[Standing]) -> list[Number]:
+    """The board's mean scores for the detectors of `order`, the highest complete one in bold."""
+    scores, text = {s.detector: s.score for s in board.standings}, board.measure.text
     complete = {s.detector for s in board.ranked}
-    highest = rate(max((aucs[name] for name in complete), default=math.nan))
-    found = [(s.detector in complete, aucs.get(s.detector, math.nan)) for s in order]
-    return [Number(rate(auc), auc, whole and rate(auc) == highest) for whole, auc in found]
+    highest = text(max((scores[name] for name in complete), default=math.nan))
+    found = [(s.detector in complete, scores.get(s.detector, math.nan)) for s in order]
+    return [Number(text(mean), mean, whole and text(mean) == highest) for whole, mean in found]
 
 
 def _explained_column(
@@ -71,7 +71,7 @@ def _explained_column(
 ) -> list[Number]:
     """Each new reason for a gap joins `marks`, with the letter that its cells point to."""
     gaps, cells = _gaps(part), []
-    for standing, cell in zip(order, auc_column(part, order), strict=True):
+    for standing, cell in zip(order, score_column(part, order), strict=True):
         status, why = gaps.get(standing.detector, ("not run", ""))
         mark = why and marks.setdefault(why, _letters(len(marks)))
         cells.append(cell._replace(text=cell.text or status, mark=mark))
@@ -82,7 +82,7 @@ def _gaps(part: Board) -> dict[str, tuple[str, str]]:
     """For each detector that did not finish the dataset: a word for its cell, and a note."""
     unscored: dict[str, list[Summary]] = defaultdict(list)
     for job in part.grid.jobs:
-        if math.isnan(job.auc):
+        if math.isnan(job.score):
             unscored[job.name.detector].append(job)
     gaps = {}
     for standing in part.unranked:

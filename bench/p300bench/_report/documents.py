@@ -28,7 +28,7 @@ def leaderboard_md(
     for board in first + [board for board in shown if board not in first]:
         blocks += _section(board, boards, collection.datasets)
     if shown or not learning:
-        blocks.append(tables.LEGEND if shown else "No job has a score.")
+        blocks.append(tables.legend(shown) if shown else "No job has a score.")
     blocks += _learning_sections(learning)
     blocks += [f"Missing: {markdown_text(text)}" for text in collection.notices]
     remarks = {"Skips and failures": tables.problems(collection), "Notes": tables.notes(collection)}
@@ -50,7 +50,8 @@ def _section(board: Board, boards: Sequence[Board], datasets: dataset_table.Data
         blocks.append(f"**{markdown_text(optimism(board.sweeps))}**")
     blocks += [f"† {markdown_text(sentence)}" for sentence in about_unranked(board)]
     if board.overall:
-        blocks.append("AUC by dataset, with the highest mean of each column in bold:")
+        heading = board.measure.heading
+        blocks.append(f"{heading} by dataset, with the highest mean of each column in bold:")
         parts = dataset_table.parts_of(board, boards)
         blocks.append(as_markdown(dataset_table.by_dataset(board, parts, datasets)))
     else:

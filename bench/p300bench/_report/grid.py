@@ -10,6 +10,9 @@ from p300bench._evaluate.statistics import Estimate, estimates, group_means, wei
 from p300bench._model.arrays import Floats, Ints
 from p300bench._report.summary import Summary
 
+Curve = tuple[list[Any], dict[str, list[float]]]  # x, and each detector's y
+Curves = dict[str, Curve]
+
 
 class Grid:
     def __init__(self, jobs: Sequence[Summary]) -> None:
@@ -35,6 +38,11 @@ class Grid:
 
     def mean(self, values: Floats) -> Floats:
         return weighted_mean(self.by_subject(values), self._dataset)
+
+    def by_detector(self, values: Floats) -> dict[str, list[float]]:
+        """The mean of (sessions, detectors, points), for the detectors that have any."""
+        means = zip(self.detectors, self.mean(values), strict=True)
+        return {detector: y.tolist() for detector, y in means if not np.isnan(y).all()}
 
     def dataset_mean(self, values: Floats) -> Floats:
         """The mean in which every dataset weighs the same."""

@@ -15,7 +15,7 @@ from p300bench._report.collection import Collection, collect
 from p300bench._report.learning import LearningCurve, learning_curves
 from p300bench._report.page import leaderboard_html
 from p300bench._report.series import curves_of
-from p300bench._report.summary import COUNTS, RATES, SIZES, TIMES
+from p300bench._report.summary import COUNTS, RATES, REPLAY, SIZES, TIMES
 from p300bench._store.store import Store
 from p300bench._system.files import write_text
 
@@ -35,8 +35,8 @@ class Report:
         import pandas as pd
 
         columns = data_files.results(self.collection)
-        kinds = dict.fromkeys((*COUNTS, "n_folds"), "Int64")
-        kinds |= dict.fromkeys(RATES + TIMES + SIZES, "float")
+        kinds = dict.fromkeys((*COUNTS, "n_folds", "n_selections"), "Int64")
+        kinds |= dict.fromkeys(RATES + TIMES + SIZES + REPLAY[1:], "float")
         for name, values in columns.items():
             if name not in kinds and set(map(type, values)) == {int, type(None)}:
                 kinds[name] = "Int64"
@@ -52,6 +52,10 @@ def write_outputs(runs: Sequence[tuple[Store, Run]], out: Path) -> Report:
     boards = boards_of(collection)
     learning = learning_curves(collection, boards)
     write_text(out / "results.csv", data_files.results_csv(collection))
+    if selections := data_files.selections_csv(collection):
+        write_text(out / "selections.csv", selections)
+    else:
+        (out / "selections.csv").unlink(missing_ok=True)
     write_text(out / "stages.csv", data_files.stages_csv(collection))
     write_text(out / "run.json", data_files.run_json(collection))
     write_text(out / "leaderboard.csv", data_files.leaderboard_csv(boards))

@@ -14,13 +14,22 @@ from p300bench._evaluate.paired import Pair
 from p300bench._report import dataset_table, formats, latex, series, tables
 from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
+from p300bench._report.grid import Curves
 from p300bench._report.learning import LearningCurve, learning_table, other_boards
 from p300bench._report.sweeps import optimism, short_names
 from p300bench._report.verdict import about_unranked, verdict, warnings_about
 from p300bench._report.words import counted, p_text
 
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("tables.js", "charts.js", "labels.js", "pairs.js", "experiments.js", "figures.js")
+_SCRIPTS = (
+    "tables.js",
+    "charts.js",
+    "labels.js",
+    "pairs.js",
+    "experiments.js",
+    "replay.js",
+    "figures.js",
+)
 # These keep the page small whatever the results hold; the CSV files have everything.
 _MOST_BOARDS = 200
 _MOST_PAIRED = 20
@@ -29,7 +38,7 @@ _MOST_STAGES = 10
 
 
 def leaderboard_html(
-    collection: Collection, curves: Mapping[Board, series.Curves], learning: Sequence[LearningCurve]
+    collection: Collection, curves: Mapping[Board, Curves], learning: Sequence[LearningCurve]
 ) -> str:
     others = other_boards(list(curves), learning)
     boards = list(dict.fromkeys([*others, *curves]))
@@ -84,21 +93,23 @@ def _sort_key(cell: formats.Number) -> str:
     return f"{cell.value:.4g}" if cell.text.endswith("s") else ""
 
 
-def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[str, Any]:
+def _board_data(board: Board, curves: Curves, most_paired: int) -> dict[str, Any]:
     grid, stages = board.grid, series.stages_of(board)
     scored = [standing for standing in board.standings if standing.n_sessions]
-    by_session = grid.values(lambda job: job.auc)
-    aucs = dict(zip(grid.detectors, by_session.T.tolist(), strict=True))
+    by_session = grid.values(lambda job: job.score)
+    scores = dict(zip(grid.detectors, by_session.T.tolist(), strict=True))
     sessions = Counter(session[:2] for session in {job.name[:3] for job in grid.jobs})
     names = [standing.detector for standing in scored]
     return {
         # Sessions are in the order of their subjects, so a count says whose they are.
         "subjects": [(*subject, sessions[subject]) for subject in grid.subjects],
         "detectors": [
-            _detector_data(s)
-            | {"sessions": aucs[s.detector], "stages": _largest(stages.get(s.detector, {}))}
+            _detector_data(s, board.measure.digits)
+            | {"sessions": scores[s.detector], "stages": _largest(stages.get(s.detector, {}))}
             for s in scored
         ],
+        "measure": board.measure._asdict(),
+        "replayed": board.replayed,
         "tested": board.tested,
         "sweeps": [
             {"family": family, "keys": keys, "variants": list(values.items())}
@@ -120,11 +131,11 @@ def _board_data(board: Board, curves: series.Curves, most_paired: int) -> dict[s
     }
 
 
-def _detector_data(standing: Standing) -> dict[str, Any]:
+def _detector_data(standing: Standing, digits: int) -> dict[str, Any]:
     return {
         "name": standing.detector,
         "rank": standing.rank,
-        "auc": round(standing.means["auc"], 3),
+        "score": round(standing.score, digits),
         "interval": standing.interval,
         "cost": standing.means["total_s"],
         "front": standing.best_trade_off,
@@ -140,8 +151,8 @@ def _pair_data(pair: Pair, board: Board) -> tuple[Any, ...]:
     p = p_text(pair.p_holm) if tested and not math.isnan(pair.p_holm) else ""
     side = (1 if pair.ahead else -1) * pair.parted
     # Rounded once, so that the page shows the same digits as the tables.
-    aucs = (round(auc, 3) for auc in (gap.mean, *gap.interval()))
-    return *aucs, gap.n_subjects, pair.wins, pair.losses, p, side
+    gaps = (round(value, board.measure.digits) for value in (gap.mean, *gap.interval()))
+    return *gaps, gap.n_subjects, pair.wins, pair.losses, p, side
 
 
 def _largest(stages: dict[tuple[str, str], float]) -> list[tuple[str, str, float]]:

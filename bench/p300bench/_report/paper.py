@@ -17,7 +17,7 @@ from p300bench._report.words import counted
 
 _MOST_DATASETS = 9  # in one table; more would shrink it past reading
 _MOST_FLOATS = 30  # LaTeX stops when 52 wait for a place
-_RANKING = ("Rank", "Detector", "AUC", "95% interval", "Behind first", "Wins–losses")
+_AFTER_SCORE = ("95% interval", "Behind first", "Wins–losses")
 _WEIGHTS = "weighs each dataset by the square root of its number of subjects"
 
 
@@ -48,50 +48,65 @@ def _tables_of(
         for index in range(n_tables):
             table = _by_dataset(board, parts[index * width :][:width], datasets)
             which = f" Part {index + 1} of {n_tables}." * (n_tables > 1)
-            yield "auc", table, _by_dataset_caption(board) + which + warning
+            yield board.measure.key, table, _by_dataset_caption(board) + which + warning
     ranking = _ranking(board)._replace(notes=dataset_table.subset_notes(parts, datasets))
     yield "ranks", ranking, _ranking_caption(board, datasets) + warning
 
 
 def _by_dataset(overall: Board, parts: Sequence[Board], datasets: Datasets) -> Table:
-    """In percent, which saves a fifth of the width."""
+    """An AUC is in percent, which saves a fifth of the width."""
     table = dataset_table.by_dataset(overall, parts, datasets)
     spreads = [{}, *map(_standard_deviations, parts)]
+    scale = 1 if overall.replayed else 100
     rows: list[list[str | Number]] = [
-        [name, *(_percent(c, sds.get(str(name))) for c, sds in zip(cells, spreads, strict=True))]
+        [
+            name,
+            *(_scaled(c, scale, sds.get(str(name))) for c, sds in zip(cells, spreads, strict=True)),
+        ]
         for name, *cells in table.rows
     ]
     counts = [subhead.rpartition(" ")[0] for subhead in table.subheads[1:]]
     return table._replace(rows=rows, subheads=["Subjects", *counts])
 
 
-def _percent(cell: str | Number, sd: float | None) -> str | Number:
+def _scaled(cell: str | Number, scale: int, sd: float | None) -> str | Number:
     if isinstance(cell, str) or math.isnan(cell.value):
         return cell
-    spread = "" if sd is None else f"±{100 * sd:<4.1f}"
-    return cell._replace(text=f"{100 * cell.value:.1f}{spread}")
+    spread = "" if sd is None else f"±{scale * sd:<4.1f}"
+    return cell._replace(text=f"{scale * cell.value:.1f}{spread}")
 
 
 def _standard_deviations(part: Board) -> dict[str, float]:
     """Over subjects, for the detectors that have two or more."""
     grid = part.grid
-    by_subject = grid.by_subject(grid.values(lambda job: job.auc))
+    by_subject = grid.by_subject(grid.values(lambda job: job.score))
     columns = zip(grid.detectors, by_subject.T, strict=True)
-    known = {detector: aucs[~np.isnan(aucs)] for detector, aucs in columns}
-    return {detector: float(aucs.std(ddof=1)) for detector, aucs in known.items() if len(aucs) > 1}
+    known = {detector: own[~np.isnan(own)] for detector, own in columns}
+    return {detector: float(own.std(ddof=1)) for detector, own in known.items() if len(own) > 1}
 
 
 def _ranking(board: Board) -> Table:
-    table = tables.ranking(board)
+    table, measure = tables.ranking(board), board.measure
     sds = {} if board.overall else _standard_deviations(board)
     rows = [list(row) for row in table.rows]
-    aucs = dataset_table.auc_column(board, board.standings)
-    for row, standing, auc in zip(rows, board.standings, aucs, strict=True):
-        spread = f"±{sds[standing.detector]:.3f}" if standing.detector in sds else ""
-        row[table.columns.index("AUC")] = auc._replace(text=auc.text + spread)
+    scores = dataset_table.score_column(board, board.standings)
+    for row, standing, score in zip(rows, board.standings, scores, strict=True):
+        spread = f"±{measure.text(sds[standing.detector])}" if standing.detector in sds else ""
+        row[table.columns.index(measure.heading)] = score._replace(text=score.text + spread)
     sessions = ["Sessions"] * bool(board.unranked)
+    rates = tables.spelling_columns(board) or ["Balanced accuracy"]
     return table._replace(rows=rows).only(
-        [*_RANKING, "Balanced accuracy", "Cost", "Channels", "Adapted", *sessions]
+        [
+            "Rank",
+            "Detector",
+            measure.heading,
+            *_AFTER_SCORE,
+            *rates,
+            "Cost",
+            "Channels",
+            "Adapted",
+            *sessions,
+        ]
     )
 
 
@@ -100,33 +115,38 @@ def _setting(board: Board) -> str:
 
 
 def _by_dataset_caption(board: Board) -> str:
+    what = "Net selections a minute" if board.replayed else "Single-trial AUC in percent"
     return (
-        f"Single-trial AUC in percent, by dataset ({_setting(board)}): mean ± SD over subjects, or "
+        f"{what}, by dataset ({_setting(board)}): mean ± SD over subjects, or "
         f"the score of a single subject. The overall mean {_WEIGHTS}. The highest mean of each "
         "column is in bold."
     )
 
 
 def _ranking_caption(board: Board, datasets: Datasets) -> str:
+    name = board.measure.name
     if board.overall:
         where = f"{counted(board.n_subjects, 'subject')} of {len(board.datasets)} datasets"
-        mean = f"The mean AUC {_WEIGHTS}"
+        mean = f"The mean {name} {_WEIGHTS}"
     else:
         where = f"{dataset_table.subjects_used(board, datasets)} of {board.datasets[0]}"
-        mean = "AUC is the mean ± SD over subjects" if _standard_deviations(board) else ""
+        mean = f"{board.measure.heading} is the mean ± SD over subjects"
+        mean *= bool(_standard_deviations(board))
     ranks = (
         "The sign = marks a tie: no two detectors of that rank differ significantly (weighted "
         "signed-rank tests, Holm's correction, 5%)"
         if board.tested
         else "There are too few subjects to rank the detectors"
     )
+    task = "Replayed spelling" if board.replayed else "Single-trial detection"
     sentences = [
-        f"Single-trial detection in {where} ({_setting(board)})",
+        f"{task} in {where} ({_setting(board)})",
+        tables.NET_LEGEND.removesuffix(". ") * board.replayed,
         mean,
-        "The highest AUC is in bold",
+        f"The highest {name} is in bold",
         ranks,
-        "Behind first (in AUC) and wins–losses (in subjects) compare each detector with the first"
-        * bool(board.pairs),
+        f"Behind first (in {name}) and wins–losses (in subjects) compare each detector with the "
+        "first" * bool(board.pairs),
         "Cost is the time for one session",
         "Adapted counts the sessions in which a method could not run as published"
         * ("Adapted" in tables.short_ranking(board).columns),

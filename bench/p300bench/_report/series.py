@@ -9,21 +9,21 @@ import numpy as np
 
 from p300bench._evaluate.curves import FALSE_ALARM_RATES, MAX_LEVELS, N_COMBINED
 from p300bench._evaluate.speller import DEFAULT_PAUSE_S
-from p300bench._model.arrays import Floats
 from p300bench._report.boards import Board
 from p300bench._report.collection import Collection
-from p300bench._report.grid import Grid
+from p300bench._report.grid import Curve, Curves, Grid
+from p300bench._report.replay_series import replay_curves
 from p300bench._report.summary import Summary, response_shape
 
 BY_CONDITION = "auc_by_"
-Curve = tuple[list[Any], dict[str, list[float]]]  # x, and each detector's y
-Curves = dict[str, Curve]
 _MOST_RESPONSE_POINTS = 120
 
 
 def curves_of(board: Board) -> Curves:
     """Datasets differ in their codes and conditions, so an overall board has only its ROC."""
     grid = board.grid
+    if board.replayed:
+        return replay_curves(grid)
     found = {"roc": _curve(grid, "roc", FALSE_ALARM_RATES.tolist())}
     if not board.overall:
         most = max(len(job.curves.get("characters_right", ())) for job in grid.jobs)
@@ -57,7 +57,7 @@ def _curve(grid: Grid, name: str, x: list[Any]) -> Curve:
     values = grid.values(padded)
     n_jobs = np.sum(~np.isnan(values), axis=(0, 1))
     n_points = np.count_nonzero(2 * n_jobs >= n_jobs.max(initial=0))
-    return x[:n_points], _by_detector(grid, values[..., :n_points])
+    return x[:n_points], grid.by_detector(values[..., :n_points])
 
 
 def _condition(grid: Grid, name: str) -> Curve:
@@ -68,12 +68,7 @@ def _condition(grid: Grid, name: str) -> Curve:
     values = grid.values(
         lambda job: [job.conditions.get(name, {}).get(level, math.nan) for level in levels]
     )
-    return levels, _by_detector(grid, values)
-
-
-def _by_detector(grid: Grid, values: Floats) -> dict[str, list[float]]:
-    means = zip(grid.detectors, grid.mean(values), strict=True)
-    return {detector: y.tolist() for detector, y in means if not np.isnan(y).all()}
+    return levels, grid.by_detector(values)
 
 
 def stages_of(board: Board) -> dict[str, dict[tuple[str, str], float]]:

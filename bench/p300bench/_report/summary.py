@@ -11,10 +11,12 @@ import numpy as np
 
 from p300bench._evaluate import curves
 from p300bench._evaluate.metrics import apply_metrics
+from p300bench._evaluate.replay import replay_scores
 from p300bench._evaluate.speller import Spelling, spelling
 from p300bench._model.arrays import Floats
 from p300bench._model.entries import Metric, Scored
-from p300bench._model.results import JobName, Record
+from p300bench._model.results import JobName, Record, Replayed
+from p300bench._report.measures import AUC, NET_RATE, Measure
 from p300bench._store.identity import Identity, identity_of
 
 log = logging.getLogger("p300bench")
@@ -25,6 +27,14 @@ TIMES = ("prepare_s", "fit_s", "detect_s", "total_s")
 LEADING = (*JobName._fields, "status", "reason", *COUNTS, *RATES)
 SIZES = ("n_train", "n_channels")
 TRAILING = (*TIMES, "n_folds", "simulated", "notes", "seed", "machine", *SIZES)
+REPLAY = (
+    "n_selections",
+    "selections_right",
+    "rounds",
+    "net_per_minute",
+    "sitting_per_minute",
+    "bits_per_minute",
+)
 _RESERVED = {*LEADING, *TRAILING} - {*COUNTS, *RATES}
 
 
@@ -53,6 +63,16 @@ class Summary:
     identity: Identity | None
     recorded_pause_s: float | None
     calibration_s: float | None
+    replayed: Replayed | None
+
+    @property
+    def measure(self) -> Measure:
+        return NET_RATE if self.replayed else AUC
+
+    @property
+    def score(self) -> float:
+        """What it is ranked by. NaN if it has none."""
+        return self.values.get(self.measure.column, math.nan)
 
     @property
     def auc(self) -> float:
@@ -79,7 +99,11 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
     scored = record.scored
     spelled = spelling(scored) if scored else None
     if scored:
-        values |= _scores(scored, metrics) | _times(stages) | {"n_folds": len(record.n_train)}
+        values |= _scores(scored, metrics)
+    if record.replayed:
+        values |= replay_scores(record.replayed)
+    if scored or record.replayed:
+        values |= _times(stages) | {"n_folds": len(record.n_train)}
         values |= {size: fmean(folds) for size in SIZES if (folds := getattr(record, size))}
     return Summary(
         record.name,
@@ -93,6 +117,7 @@ def summarise(record: Record, metrics: Iterable[Metric], simulated: bool) -> Sum
         identity_of(record),
         spelled.recorded_pause_s if spelled else None,
         fmean(record.calibration_s) if record.calibration_s else None,
+        record.replayed,
     )
 
 

@@ -2,22 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from p300bench._model.results import JobName
 from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
 from p300bench._report.formats import Number, Table
 from p300bench._report.summary import describe_machine
-from p300bench._report.words import duration, listed, rate, span
+from p300bench._report.words import duration, listed, rate
 
-LEGEND = (
-    "= marks a tie: no two detectors of that rank differ significantly on these subjects (weighted "
-    "signed-rank tests, Holm's correction, 5%). Behind first is the first detector's AUC less this "
-    "one's, on the sessions that both finished. Wins–losses counts the subjects in whom this "
-    "detector scored higher and lower than the first. Cost is the time to prepare, fit and detect "
-    "for one session, over all its folds. Channels is how many the detector used, on average. "
-    "Adapted counts the sessions in which a method could not run as published; the notes say why."
+NET_LEGEND = (
+    "Net a minute, the net rate, counts the right selections less the wrong ones, each of which "
+    "costs another to delete. Sitting a minute adds the time of the person's own calibration. "
+    "Rounds is the mean for a selection, and bits are Wolpaw's. "
 )
 NOT_RANKED = "Not ranked: did not finish every session"
 _RATES = {
@@ -27,16 +24,44 @@ _RATES = {
     "Accuracy": "accuracy",
     "Always no": "always_no_accuracy",
 }
+_SPELLING = {
+    "Selections right": "selections_right",
+    "Rounds": "rounds",
+    "Sitting a minute": "sitting_per_minute",
+    "Bits a minute": "bits_per_minute",
+}
+_DIGITS = {"rounds": 1, "sitting_per_minute": 2, "bits_per_minute": 1}
 _TIMES = {"Fit": "fit_s", "Detect": "detect_s", "Cost": "total_s"}
 _MOST_REMARKS = 300  # the rest are in results.csv
 _LONGEST_NOTE = 300
 
 
+def legend(boards: Sequence[Board]) -> str:
+    """What the columns of these boards' rankings mean."""
+    measures = " or ".join({board.measure.name: 0 for board in boards})
+    return NET_LEGEND * any(board.replayed for board in boards) + (
+        "= marks a tie: no two detectors of that rank differ significantly on these subjects "
+        "(weighted signed-rank tests, Holm's correction, 5%). Behind first is the first detector's "
+        f"{measures} less this one's, on the sessions that both finished. Wins–losses counts the "
+        "subjects in whom this detector scored higher and lower than the first. Cost is the time "
+        "to prepare, fit and detect for one session, over all its folds. Channels is how many the "
+        "detector used, on average. Adapted counts the sessions in which a method could not run "
+        "as published; the notes say why."
+    )
+
+
 def ranking(board: Board) -> Table:
     """Every column. † stands in for the rank of a detector that left sessions unfinished."""
-    columns = ["Rank", "Detector", "AUC", "95% interval", "Behind first", "Wins–losses"]
+    columns = [
+        "Rank",
+        "Detector",
+        board.measure.heading,
+        "95% interval",
+        "Behind first",
+        "Wins–losses",
+    ]
     return Table(
-        [*columns, *_RATES, *_TIMES, "Sessions", "Channels", "Adapted"],
+        [*columns, *_rates(board), *_TIMES, "Sessions", "Channels", "Adapted"],
         [_ranking_row(board, standing) for standing in board.standings],
         divider=(len(board.ranked), NOT_RANKED) if board.unranked else None,
     )
@@ -44,13 +69,23 @@ def ranking(board: Board) -> Table:
 
 def short_ranking(board: Board) -> Table:
     """What a reader needs to choose a detector."""
-    columns = ["Rank", "Detector", "AUC", "Behind first", "Wins–losses", "Cost"]
-    return ranking(board).only([*columns, "Channels", "Adapted"])
+    columns = ["Rank", "Detector", board.measure.heading, "Behind first", "Wins–losses"]
+    return ranking(board).only([*columns, *spelling_columns(board), "Cost", "Channels", "Adapted"])
 
 
 def other_scores(board: Board) -> Table:
     """What the short ranking leaves out."""
-    return ranking(board).only(["Detector", "95% interval", *_RATES, "Fit", "Detect", "Sessions"])
+    rates = () if board.replayed else _RATES
+    return ranking(board).only(["Detector", "95% interval", *rates, "Fit", "Detect", "Sessions"])
+
+
+def spelling_columns(board: Board) -> list[str]:
+    """Those that stand beside the net rate in every table of a replay."""
+    return list(_SPELLING) if board.replayed else []
+
+
+def _rates(board: Board) -> dict[str, str]:
+    return _SPELLING if board.replayed else _RATES
 
 
 def _ranking_row(board: Board, standing: Standing) -> list[str | Number]:
@@ -59,10 +94,10 @@ def _ranking_row(board: Board, standing: Standing) -> list[str | Number]:
     return [
         Number(place if standing.complete else "†", standing.rank or math.nan),
         standing.detector,
-        Number(rate(means["auc"]), means["auc"]),
-        Number(span(*standing.interval), standing.interval[0]),
+        Number(board.measure.text(standing.score), standing.score),
+        Number(board.measure.span(*standing.interval), standing.interval[0]),
         *_against_first(board, standing),
-        *(Number(rate(means[key]), means[key]) for key in _RATES.values()),
+        *(Number(rate(means[k], _DIGITS.get(k, 3)), means[k]) for k in _rates(board).values()),
         *(Number(duration(means[key]), means[key]) for key in _TIMES.values()),
         Number(f"{standing.n_sessions} of {board.n_sessions}", standing.n_sessions),
         Number("" if math.isnan(n := means["n_channels"]) else f"{n:.0f}", n),
@@ -83,9 +118,12 @@ def _against_first(board: Board, standing: Standing) -> list[Number]:
     pair = board.pairs.get((board.leader.detector, standing.detector))
     if not pair or not pair.difference.n_subjects:
         return [Number("", math.nan)] * 2
-    behind = round(pair.difference.mean, 3) or 0.0  # never "-0.000"
+    behind = round(pair.difference.mean, board.measure.digits) or 0.0  # never "-0.000"
     # The pair counts the first detector's wins, which are this one's losses.
-    return [Number(rate(behind), behind), Number(f"{pair.losses}–{pair.wins}", pair.losses)]
+    return [
+        Number(board.measure.text(behind), behind),
+        Number(f"{pair.losses}–{pair.wins}", pair.losses),
+    ]
 
 
 def problems(collection: Collection) -> Table:

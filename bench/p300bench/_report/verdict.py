@@ -7,7 +7,7 @@ from p300bench._evaluate.paired import Pair
 from p300bench._evaluate.statistics import ALPHA
 from p300bench._report.boards import Board, Standing
 from p300bench._report.summary import Summary
-from p300bench._report.words import counted, duration, listed, p_text, rate, span
+from p300bench._report.words import counted, duration, listed, p_text
 
 WARNING = "warning: "
 _MOST_WARNINGS = 5
@@ -46,7 +46,18 @@ def about_unranked(board: Board) -> list[str]:
 
 
 def warnings_about(board: Board) -> list[str]:
-    return warnings_in(board.grid.jobs)
+    return warnings_in(board.grid.jobs) + _about_single_selections(board)
+
+
+def _about_single_selections(board: Board) -> list[str]:
+    jobs = board.grid.jobs
+    single = {job.name[:3] for job in jobs if job.replayed and len(job.replayed.selection) == 1}
+    warning = (
+        f"Warning for {counted(len(single), 'session')} with a single selection: a session's net "
+        "count is never below zero, so a wrong choice costs nothing there and the rates are too "
+        "high. Go by the selections right and the rounds."
+    )
+    return [warning] if single else []
 
 
 def warnings_in(jobs: Iterable[Summary]) -> list[str]:
@@ -93,16 +104,18 @@ def _headline(board: Board) -> str:
 
 
 def _highest_mean(board: Board) -> str:
-    first = board.leader
-    interval = f" (95% interval {text})" if (text := span(*first.interval)) else ""
-    auc = f"{rate(first.means['auc'])}{interval} on {counted(first.n_subjects, 'subject')}"
+    first, measure = board.leader, board.measure
+    interval = f" (95% interval {text})" if (text := measure.span(*first.interval)) else ""
+    unit = " selections a minute" * board.replayed
+    score = f"{measure.text(first.score)}{unit}{interval} on {counted(first.n_subjects, 'subject')}"
     if not first.complete:
         done = f"{first.n_sessions} of {board.n_sessions}"
-        return f"{first.detector} finished the most, {done}, with an AUC of {auc}."
+        one = "a net rate" if board.replayed else "an AUC"
+        return f"{first.detector} finished the most, {done}, with {one} of {score}."
     among = " of those that finished" * any(standing.n_sessions for standing in board.unranked)
-    return (
-        f"{first.detector} has {f'the highest mean AUC{among},' if board.pairs else 'AUC'} {auc}."
-    )
+    alone = "a net rate of" if board.replayed else "AUC"
+    what = f"the highest mean {measure.name}{among}," if board.pairs else alone
+    return f"{first.detector} has {what} {score}."
 
 
 def _sure(board: Board) -> tuple[str, str]:
@@ -112,7 +125,7 @@ def _sure(board: Board) -> tuple[str, str]:
         return "No rival", "No other detector has a result on the same sessions."
     unclear = {name: pair for name, pair in rivals.items() if not pair.ahead}
     nearest = min(unclear or rivals or pairs, key=lambda name: pairs[name].difference.mean)
-    lead = f"It is {_gap(pairs[nearest], nearest)}"
+    lead = f"It is {_gap(board, pairs[nearest], nearest)}"
     if not rivals:
         n_compared = counted(
             sum(standing.n_sessions > 0 for standing in board.standings), "detector"
@@ -130,10 +143,11 @@ def _sure(board: Board) -> tuple[str, str]:
     return "A significant lead", lead
 
 
-def _gap(pair: Pair, other: str) -> str:
+def _gap(board: Board, pair: Pair, other: str) -> str:
     gap = pair.difference
+    size = board.measure.text(abs(gap.mean)) + " a minute" * board.replayed
     return (
-        f"{abs(gap.mean):.3f} {'ahead of' if gap.mean >= 0 else 'behind'} {other}, winning on "
+        f"{size} {'ahead of' if gap.mean >= 0 else 'behind'} {other}, winning on "
         f"{pair.wins} and losing on {pair.losses} of {counted(gap.n_subjects, 'subject')}"
     )
 
@@ -150,13 +164,14 @@ def _about_unranked(board: Board, standing: Standing) -> str:
     below = [other for other, pair in reversed(pairs.items()) if pair.reversed().ahead]
     sides = [f"{side} {listed(o)}" for side, o in (("ahead of", above), ("behind", below)) if o]
     significant = f" It is significantly {', and '.join(sides)}." if sides else ""
-    return f"{done} On those it is {_gap(pairs[nearest], nearest)}.{significant}"
+    return f"{done} On those it is {_gap(board, pairs[nearest], nearest)}.{significant}"
 
 
 def _cost(board: Board) -> tuple[str, str]:
     first = board.leader
     prepare, fit, detect = (duration(first.means[f"{p}_s"]) for p in ("prepare", "fit", "detect"))
-    detail = f"{prepare} to prepare, {fit} to fit and {detect} to detect, over all folds."
+    last = "decode all selections" if board.replayed else "detect, over all folds"
+    detail = f"{prepare} to prepare, {fit} to fit and {detect} to {last}."
     tied = [standing for standing in board.standings if standing.rank == 1]
     cheapest = min(tied, key=lambda standing: standing.means["total_s"], default=first)
     if cheapest is not first:

@@ -16,12 +16,12 @@ def listed(names: Iterable[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def rate(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.3f}"
+def rate(value: float, digits: int = 3) -> str:
+    return "" if math.isnan(value) else f"{value:.{digits}f}"
 
 
-def span(low: float, high: float) -> str:
-    return "" if math.isnan(low) else f"{low:.3f}–{high:.3f}"
+def span(low: float, high: float, digits: int = 3) -> str:
+    return "" if math.isnan(low) else f"{low:.{digits}f}–{high:.{digits}f}"
 
 
 def duration(seconds: float) -> str:

@@ -15,10 +15,10 @@ from stored import folder, learning, record, study
 JOB = ["dataset", "subject", "session", "protocol", "detector"]
 
 
-def test_sizes_are_means_over_folds_in_the_last_columns(tmp_path):
+def test_sizes_are_means_over_folds(tmp_path):
     sized = record("a", n_folds=2, n_train=(100, 201), n_channels=(1, 2))
     table = p300bench.report(folder(tmp_path, [sized, record("old")]))
-    assert table.iloc[:, -2:].fillna(-1).to_dict("list") == {
+    assert table.loc[:, "n_train":"n_channels"].fillna(-1).to_dict("list") == {
         "n_train": [150.5, 400],
         "n_channels": [1.5, -1],
     }

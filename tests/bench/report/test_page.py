@@ -258,3 +258,27 @@ def test_a_learning_curve_opens_the_page_and_switches_to_minutes(tab, tmp_path):
         assert "400" not in page.locator(".curve .tick").all_text_contents()
         page.locator("#board-0 > summary").click()
         page.wait_for_selector("#board-0 .behind svg")
+
+
+@pytest.fixture
+def replayed(tab, tmp_path):
+    rounds = {"swept:a=1": [1, 2, 3, 3, 1], "swept:a=2": [4] * 5}
+    jobs = [
+        stored.replay(name, rounds[name], wrong=1, dataset=dataset, subject=subject)
+        for name, dataset, subject in itertools.product(rounds, "de", range(4))
+    ]
+    p300bench.report(folder(tmp_path, [*jobs, record()]))
+    yield from visit(tab, tmp_path)
+
+
+def test_a_replay_has_its_own_pictures_and_no_auc(replayed):
+    board = replayed.locator("#board-0")
+    assert not re.search("AUC|NaN|undefined|null", board.inner_html())
+    for title, words in {
+        "Accuracy against time for a selection": "40% right in 7.2 s",
+        "Accuracy along the sitting": "0% right around selection 4",
+        "Are the probabilities honest?": "states 96%, and is right in 80%",
+        "Net a minute against a": "4.50",
+    }.items():
+        dots = board.locator(f'figure[aria-label="{title}"] circle')
+        assert f"swept:a=1: {words}" in dots.all_text_contents()

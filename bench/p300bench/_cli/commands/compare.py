@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from p300bench._report.gate.change import SLOWDOWN, TOLERANCE, Limits
+from p300bench._report.gate.change import RATE_TOLERANCE, SLOWDOWN, TOLERANCE, Limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=TOLERANCE,
         metavar="LOSS",
         help="the loss of AUC or balanced accuracy that passes; default: %(default)s",
+    )
+    add(
+        "--rate-tolerance",
+        type=float,
+        default=RATE_TOLERANCE,
+        metavar="SHARE",
+        help="the share of a replay's net rate that may be lost; default: %(default)s",
     )
     add(
         "--slowdown",
@@ -42,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from p300bench._report.gate.comparison import changes_between, comparison_md
 
-    limits = Limits(args.tolerance, args.slowdown, args.speed)
+    limits = Limits(args.tolerance, args.slowdown, args.speed, args.rate_tolerance)
     changes, old_of = changes_between(args.base, args.new, limits, args.match)
     print(comparison_md(changes, limits, old_of))
     return int(any(change.regression for change in changes))

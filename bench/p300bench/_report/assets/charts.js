@@ -54,6 +54,13 @@ function duration(seconds) {
   return `${+value.toPrecision(value < 99.5 ? 2 : 3)} ${unit}`;
 }
 
+// Room below and above a score, as far as its measure goes. The room is in shares of the whole
+// scale, or of the score itself where the scale has no end.
+function around(score, below, above, { most }) {
+  const scale = most ?? Math.max(score, 1);
+  return [Math.max(score - below * scale, 0), Math.min(score + above * scale, most ?? Infinity)];
+}
+
 // An axis has `place`, from a value to 0..1, and `ticks` as [value, label].
 function linearAxis(values, title) {
   const known = values.filter((value) => value !== null);

@@ -14,8 +14,8 @@ function sweptAxis(values, title) {
   return { title: `${title} (log scale)`, place: (value) => place(Math.log10(value)), ticks };
 }
 
-// AUC against one swept key, with a line for each combination of the others.
-function sweepFigure(parent, { family, keys }, variants, place) {
+// The score against one swept key, with a line for each combination of the others.
+function sweepFigure(parent, { family, keys }, variants, place, measure) {
   const levels = [...new Set(variants.map((v) => v.values[place]))];
   if (levels.length < 2) return;
   const lines = new Map();
@@ -23,31 +23,31 @@ function sweepFigure(parent, { family, keys }, variants, place) {
     const others = keys.flatMap((key, i) => (i === place ? [] : [`${key}=${variant.values[i]}`])).join(", ");
     lines.set(others, [...(lines.get(others) ?? []), variant]);
   }
-  let remark = `${family}. A dot is the mean AUC, and an upright line its 95% interval.`;
+  let remark = `${family}. A dot is the mean ${measure.name}, and an upright line its 95% interval.`;
   if (variants.some((v) => !v.complete)) remark += " Hollow dots did not finish every session.";
-  const box = figure(parent, `AUC against ${keys[place]}`, remark);
-  const aucs = variants.flatMap((v) => [v.auc - 0.005, Math.min(v.auc + 0.005, 1), ...v.interval]);
-  const plot = frame(box, sweptAxis(levels, keys[place]), snugAxis(aucs, "AUC"), { height: 240 });
+  const box = figure(parent, `${measure.heading} against ${keys[place]}`, remark);
+  const scores = variants.flatMap((v) => [...around(v.score, 0.005, 0.005, measure), ...v.interval]);
+  const plot = frame(box, sweptAxis(levels, keys[place]), snugAxis(scores, measure.heading), { height: 240 });
   const key = [...lines].map(([others, own], index) => {
     const stroke = PALETTE[index % PALETTE.length];
     const shift = (index - (lines.size - 1) / 2) * Math.min(5, 20 / lines.size); // so that intervals do not hide each other
     const shifted = { ...plot, x: (v) => plot.x(v.values[place]) + shift };
     const joined = own.filter((v) => v.complete).sort((a, b) => shifted.x(a) - shifted.x(b));
-    line(shifted, joined, joined.map((v) => v.auc), stroke, { class: "swept" });
+    line(shifted, joined, joined.map((v) => v.score), stroke, { class: "swept" });
     for (const v of own) {
       line(shifted, [v, v], v.interval, stroke, { "stroke-width": 1, class: "interval" });
-      tip(dot(shifted, v, v.auc, v.complete ? stroke : "var(--paper)", { r: 4, stroke }), `${v.name}: ${v.auc.toFixed(3)}`);
+      tip(dot(shifted, v, v.score, v.complete ? stroke : "var(--paper)", { r: 4, stroke }), `${v.name}: ${v.score.toFixed(measure.digits)}`);
     }
     return [others, stroke];
   });
   if (keys.length > 1) box.append(colourKey(key));
 }
 
-function drawSweeps(parent, { sweeps, detectors }) {
+function drawSweeps(parent, { sweeps, detectors, measure }) {
   parent.replaceChildren();
   for (const sweep of sweeps) {
     const variants = sweep.variants.map(([name, values]) => ({ ...detectors.find((d) => d.name === name), values }));
-    sweep.keys.forEach((_, place) => sweepFigure(parent, sweep, variants, place));
+    sweep.keys.forEach((_, place) => sweepFigure(parent, sweep, variants, place, measure));
   }
 }
 

@@ -14,41 +14,42 @@ const CONDITIONS = { isi_s: "ISI (s)", target_probability: "target probability" 
 const NAMES = [...new Set(DATA.boards.flatMap((board) => board.detectors.map((d) => d.name)))];
 const colour = (name) => PALETTE[NAMES.indexOf(name) % PALETTE.length];
 
-function subjectAucs(parent, board) {
-  const { detectors } = board;
-  const box = figure(parent, "Each subject's AUC", "A dot is a subject. The upright mark is the mean, with its 95% interval.");
-  const aucs = detectors.map((d) => subjectMeans(board, d));
-  const axis = snugAxis([0.5, 1, ...aucs.flat().map((s) => s.aucs[0]), ...detectors.flatMap((d) => d.interval)], "AUC");
+function subjectScores(parent, board) {
+  const { detectors, measure } = board;
+  const box = figure(parent, `Each subject's ${measure.name}`, "A dot is a subject. The upright mark is the mean, with its 95% interval.");
+  const scores = detectors.map((d) => subjectMeans(board, d));
+  const axis = snugAxis([measure.chance, measure.most, ...scores.flat().map((s) => s.scores[0]), ...detectors.flatMap((d) => d.interval)], measure.heading);
   const plot = rowFrame(box, axis, detectors);
   detectors.forEach((d, row) => {
-    aucs[row].forEach(({ name, aucs: [auc] }, i) => {
+    scores[row].forEach(({ name, scores: [score] }, i) => {
       const cy = plot.y(d) + (((i * 0.618 + 0.5) % 1) - 0.5) * 12;
-      const style = { cy, r: aucs[row].length > 30 ? 1.8 : 3, opacity: 0.55 };
-      tip(dot(plot, auc, d, colour(d.name), style), `${name}: ${auc.toFixed(3)}`);
+      const style = { cy, r: scores[row].length > 30 ? 1.8 : 3, opacity: 0.55 };
+      tip(dot(plot, score, d, colour(d.name), style), `${name}: ${score.toFixed(measure.digits)}`);
     });
     if (d.interval[0] !== null) line(plot, d.interval, [d, d], "var(--ink)");
-    const mark = { x: plot.x(d.auc) - 1, y: plot.y(d) - 7, width: 2, height: 14 };
-    tip(svg(plot.root, "rect", mark), `${d.name}: ${d.auc.toFixed(3)}`);
+    const mark = { x: plot.x(d.score) - 1, y: plot.y(d) - 7, width: 2, height: 14 };
+    tip(svg(plot.root, "rect", mark), `${d.name}: ${d.score.toFixed(measure.digits)}`);
   });
 }
 
-function tradeOffs(parent, { detectors }) {
-  let remark = "The line joins the detectors that no other beats on both AUC and time, leaving out chance.";
+function tradeOffs(parent, { detectors, measure, replayed }) {
+  const time = replayed ? "computing time" : "time";
+  let remark = `The line joins the detectors that no other beats on both ${measure.name} and ${time}, leaving out chance.`;
   if (detectors.some((d) => !d.complete)) remark += " Hollow dots did not finish every session.";
   const plot = frame(
-    figure(parent, "AUC against time", remark, "costs"),
+    figure(parent, `${measure.heading} against ${time}`, remark, "costs"),
     timeAxis(detectors.map((d) => d.cost), "Cost of a session"),
-    linearAxis([0.5, ...detectors.flatMap((d) => [d.auc - 0.01, Math.min(d.auc + 0.02, 1)])], "AUC"),
+    linearAxis([measure.chance, ...detectors.flatMap((d) => around(d.score, 0.01, 0.02, measure))], measure.heading),
     { height: Math.min(Math.max(280, detectors.length * ROW_PX + 65), 900) },
   );
   const front = detectors.filter((d) => d.front).sort((a, b) => a.cost - b.cost);
-  line(plot, front.map((d) => d.cost), front.map((d) => d.auc), "var(--ink)", DASHED);
-  const point = (d) => ({ x: plot.x(d.cost), y: plot.y(d.auc), text: clipped(d.name, 130), fill: colour(d.name) });
+  line(plot, front.map((d) => d.cost), front.map((d) => d.score), "var(--ink)", DASHED);
+  const point = (d) => ({ x: plot.x(d.cost), y: plot.y(d.score), text: clipped(d.name, 130), fill: colour(d.name) });
   labelPoints(plot, detectors.map(point), front.map(point));
   for (const d of detectors) {
     const style = { r: d.front ? 5 : 4, stroke: d.front ? "var(--ink)" : colour(d.name), "stroke-width": 1.5 };
-    const mark = dot(plot, d.cost, d.auc, d.complete ? colour(d.name) : "var(--paper)", style);
-    tip(mark, `${d.name}: AUC ${d.auc.toFixed(3)}, ${duration(d.cost)}`);
+    const mark = dot(plot, d.cost, d.score, d.complete ? colour(d.name) : "var(--paper)", style);
+    tip(mark, `${d.name}: ${measure.name} ${d.score.toFixed(measure.digits)}, ${duration(d.cost)}`);
   }
 }
 
@@ -113,9 +114,10 @@ function drawBoard(details) {
   const parent = details.appendChild(html("div", { className: "figures" }));
   drawSweeps(details.querySelector(".sweeps"), board);
   behindFirst(details.querySelector(".behind"), board);
-  for (const draw of [subjectAucs, tradeOffs, pairedTests, pairedScatter, stageTimes]) draw(parent, board);
+  for (const draw of [subjectScores, tradeOffs, pairedTests, pairedScatter, stageTimes]) draw(parent, board);
   parent.append(chips(details, board));
-  for (const key of Object.keys(board.curves)) curve(parent, board, key);
+  if (board.replayed) for (const draw of [rightAgainstTime, rightAlongSitting, honesty]) draw(parent, board);
+  else for (const key of Object.keys(board.curves)) curve(parent, board, key);
   old?.remove();
 }
 

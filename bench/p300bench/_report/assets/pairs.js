@@ -4,7 +4,7 @@ const MOST_COLUMNS = 20;
 const DATASETS = [...new Set(DATA.boards.flatMap((board) => board.subjects.map(([dataset]) => dataset)))];
 const datasetColour = (name) => PALETTE[DATASETS.indexOf(name) % PALETTE.length];
 
-function signed(value, digits = 3) {
+function signed(value, { digits }) {
   const size = Math.abs(value).toFixed(digits);
   return +size ? `${value < 0 ? "−" : "+"}${size}` : size;
 }
@@ -24,35 +24,35 @@ function pairText(board, a, b) {
   if (!pair) return "The test of this pair is in pairs.csv.";
   if (!pair.n) return "These two finished no session in common.";
   const [name, other] = [a, b].map((place) => board.detectors[place].name);
-  const interval = pair.interval.length ? ` (95% interval ${pair.interval.map((v) => signed(v)).join(" to ")})` : "";
+  const interval = pair.interval.length ? ` (95% interval ${pair.interval.map((v) => signed(v, board.measure)).join(" to ")})` : "";
   const test = pair.p ? `${pair.side ? "Significant" : "A tie"}: corrected ${pair.p}` : "Too few subjects to test";
   return `${name} beats ${other} in ${pair.wins} of ${counted(pair.n, "subject")} and loses in ${pair.losses}. ` +
-    `Difference in AUC: ${signed(pair.gap)}${interval}. ${test}.`;
+    `Difference in ${board.measure.name}: ${signed(pair.gap, board.measure)}${interval}. ${test}.`;
 }
 
-// Each subject's mean AUC for each detector, over the sessions that all of them finished.
+// Each subject's mean score for each detector, over the sessions that all of them finished.
 function subjectMeans({ subjects }, ...detectors) {
   let next = 0;
   return subjects.flatMap(([dataset, subject, count]) => {
     const own = Array.from({ length: count }, () => next++);
     const shared = own.filter((i) => detectors.every((d) => d.sessions[i] !== null));
     const mean = (d) => shared.reduce((sum, i) => sum + d.sessions[i], 0) / shared.length;
-    return shared.length ? [{ dataset, name: `${dataset}/${subject}`, aucs: detectors.map(mean) }] : [];
+    return shared.length ? [{ dataset, name: `${dataset}/${subject}`, scores: detectors.map(mean) }] : [];
   });
 }
 
 function behindFirst(parent, board) {
-  const { detectors, tested } = board;
+  const { detectors, tested, measure } = board;
   parent.replaceChildren();
   parent.hidden = detectors.length < 2;
   if (parent.hidden) return;
   const remark = tested
-    ? "The mean difference in AUC, with its 95% interval. Blue: not significantly different from the first. A bar at the left joins the detectors that tie."
-    : "The mean difference in AUC; a line is its 95% interval. There are too few subjects to test it, so the order may be luck.";
+    ? `The mean difference in ${measure.name}, with its 95% interval. Blue: not significantly different from the first. A bar at the left joins the detectors that tie.`
+    : `The mean difference in ${measure.name}; a line is its 95% interval. There are too few subjects to test it, so the order may be luck.`;
   const box = figure(parent, `How far behind ${clipped(detectors[0].name, 200)}?`, remark);
   const gaps = detectors.map((_, place) => (place ? pairOf(board, 0, place) : { gap: 0, interval: [], n: 1 }));
   const values = gaps.flatMap(({ gap, interval }) => [gap, ...interval]);
-  const plot = rowFrame(box, snugAxis(values, "AUC behind the first"), detectors, { rowPx: 23 });
+  const plot = rowFrame(box, snugAxis(values, `${measure.heading} behind the first`), detectors, { rowPx: 23 });
   joinTies(plot, detectors);
   const zero = { x1: plot.x(0), x2: plot.x(0), y1: plot.area.top, y2: plot.area.bottom, stroke: "var(--muted)" };
   plot.root.insertBefore(svg(plot.root, "line", zero), plot.root.querySelector("rect")); // under the headings
@@ -83,7 +83,7 @@ function joinTies(plot, detectors) {
 function pairedTests(parent, board) {
   if (!board.tested || board.detectors.length < 2) return; // the board's answer says that there are too few subjects
   const detectors = board.detectors.slice(0, MOST_COLUMNS);
-  let remark = "The row's AUC less the column's, above the row's wins and losses in subjects. Blue: the row is significantly better. Orange: significantly worse. Click a cell to plot that pair.";
+  let remark = `The row's ${board.measure.name} less the column's, above the row's wins and losses in subjects. Blue: the row is significantly better. Orange: significantly worse. Click a cell to plot that pair.`;
   if (detectors.length < board.detectors.length) remark += ` These are the first ${MOST_COLUMNS} detectors; pairs.csv has all.`;
   const box = figure(parent, "Paired tests", remark, "pairs wide");
   const columnPx = Math.min(Math.max((box.clientWidth - 130) / detectors.length, 50), 110);
@@ -106,7 +106,7 @@ function pairCell(board, a, b) {
   if (!pair?.n) return html("td");
   const onclick = () => board.plotPair(a, b).scrollIntoView({ block: "nearest" });
   const counts = html("small", {}, `${pair.wins}–${pair.losses}`);
-  const button = html("button", { title: pairText(board, a, b), onclick }, signed(pair.gap), counts);
+  const button = html("button", { title: pairText(board, a, b), onclick }, signed(pair.gap, board.measure), counts);
   return html("td", { className: ["trailing", "", "ahead"][pair.side + 1] }, button);
 }
 
@@ -132,16 +132,17 @@ function pairedScatter(parent, board) {
 
 function scatter(canvas, board, up, across) {
   canvas.replaceChildren();
+  const { measure } = board;
   const subjects = subjectMeans(board, up, across);
-  const values = [up.auc - 0.02, up.auc + 0.02, ...subjects.flatMap((subject) => subject.aucs)];
-  const [xAxis, yAxis] = [across, up].map((d) => snugAxis(values, `AUC of ${clipped(d.name, 180)}`));
+  const values = [...around(up.score, 0.02, 0.02, measure), ...subjects.flatMap((subject) => subject.scores)];
+  const [xAxis, yAxis] = [across, up].map((d) => snugAxis(values, `${measure.heading} of ${clipped(d.name, 180)}`));
   const side = Math.min(canvas.clientWidth - 62, 320);
   const plot = frame(canvas, xAxis, yAxis, { height: side + 44, right: canvas.clientWidth - 48 - side });
   const ends = [Math.min(...values), Math.max(...values)];
   line(plot, ends, ends, "var(--muted)", DASHED);
-  for (const { dataset, name, aucs: [y, x] } of subjects) {
+  for (const { dataset, name, scores: [y, x] } of subjects) {
     const mark = dot(plot, x, y, datasetColour(dataset), { r: 4, opacity: 0.85, stroke: "var(--paper)" });
-    tip(mark, `${name}: ${y.toFixed(3)} against ${x.toFixed(3)}`);
+    tip(mark, `${name}: ${y.toFixed(measure.digits)} against ${x.toFixed(measure.digits)}`);
   }
   const datasets = [...new Set(subjects.map((subject) => subject.dataset))];
   canvas.append(colourKey(datasets.map((name) => [name, datasetColour(name)])));

@@ -26,7 +26,7 @@ function isDivider(row) {
 // Each group is sorted by itself, so that the unranked never mix with the ranked.
 function sortBy(table, heading) {
   const order = heading.getAttribute("aria-sort");
-  const higherIsBetter = /AUC|ccuracy|ity$|Wins|subjects?$/.test(heading.textContent);
+  const higherIsBetter = /AUC|minute$|right$|ccuracy|ity$|Wins|subjects?$/.test(heading.textContent);
   const descending = order ? order === "ascending" : higherIsBetter;
   for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
@@ -104,9 +104,13 @@ function save(name, suffix, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-function shade(table) {
-  for (const cell of table.querySelectorAll("td:not(.t)")) {
-    const share = Math.max(0, (sortKey(cell) || 0) - 0.5) * 80;
+// An AUC is shaded from chance to 1, and a rate from 0 to the table's highest.
+function shade(table, rates) {
+  const cells = [...table.querySelectorAll("td:not(.t)")];
+  const value = (cell) => sortKey(cell) || 0;
+  const [least, most] = rates ? [0, Math.max(...cells.map(value)) || 1] : [0.5, 1];
+  for (const cell of cells) {
+    const share = (Math.max(0, value(cell) - least) / (most - least)) * 40;
     cell.style.background = `color-mix(in srgb, var(--accent) ${share}%, transparent)`;
   }
 }
@@ -128,5 +132,5 @@ for (const box of document.querySelectorAll(".table")) {
       html("button", { onclick: () => save(name, "tex", asLatex(box)) }, "LaTeX"),
     ),
   );
-  if (box.classList.contains("heat")) shade(table);
+  if (box.classList.contains("heat")) shade(table, box.classList.contains("rates"));
 }

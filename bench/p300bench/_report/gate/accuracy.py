@@ -8,11 +8,12 @@ from statistics import fmean
 import numpy as np
 
 from p300bench._model.results import JobName
-from p300bench._report.gate.change import Change
+from p300bench._report.gate.change import Change, Limits
 from p300bench._report.gate.pairing import Outcome, Pair, Side
+from p300bench._report.measures import NET_RATE
 from p300bench._report.words import counted
 
-SCORES = ("auc", "balanced_accuracy")
+SCORES = ("auc", "balanced_accuracy", NET_RATE.column)
 _FAILED = ("failed", "timeout")
 _HARMLESS = ("added", "now finishes", "still fails")
 
@@ -48,26 +49,28 @@ def _status_verdict(base: Outcome | None, new: Outcome | None) -> str | None:
     return "newly skipped" if before == "ok" else "now finishes"
 
 
-def score_changes(pairs: Sequence[Pair], tolerance: float) -> Iterator[Change]:
+def score_changes(pairs: Sequence[Pair], limits: Limits) -> Iterator[Change]:
     """For each dataset by itself, so that a gain on one hides no loss on another."""
     groups: dict[tuple[str, str, str], list[Pair]] = defaultdict(list)
     for pair in pairs:
         groups[pair.name.detector, pair.name.dataset, pair.name.protocol].append(pair)
     for key, group in groups.items():
         for measure in SCORES:
-            scored = [pair for pair in group if not math.isnan(pair.base.scores[measure])]
+            scored = [p for p in group if not math.isnan(p.base.scores.get(measure, math.nan))]
             if scored:
-                yield _score_change(Change(*key, measure), scored, tolerance)
+                yield _score_change(Change(*key, measure), scored, limits)
 
 
-def _score_change(row: Change, pairs: list[Pair], tolerance: float) -> Change:
+def _score_change(row: Change, pairs: list[Pair], limits: Limits) -> Change:
     subjects: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
     for pair in pairs:
         base, new = pair.base.scores[row.measure], pair.new.scores[row.measure]
-        rounding = row.measure != "auc" and _one_answer_differs(pair)
+        rounding = row.measure == "balanced_accuracy" and _one_answer_differs(pair)
         subjects[pair.name.subject].append((base, new, 0.0 if rounding else new - base))
     means = [np.mean(sessions, axis=0) for sessions in subjects.values()]
     base, new, counted_change = map(fmean, zip(*means, strict=True))
+    # Rates differ tenfold between spellers, so their limit is a share.
+    tolerance = limits.rate_tolerance * base if row.measure == NET_RATE.column else limits.tolerance
     beyond = abs(counted_change) > tolerance + 1e-12
     worse = beyond and counted_change < 0
     n_fell = sum(change < 0 for *_, change in means)

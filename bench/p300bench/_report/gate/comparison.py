@@ -11,9 +11,15 @@ from p300bench._report.gate.change import Change, Limits
 from p300bench._report.gate.matching import Matches, matched_baseline, read_matches
 from p300bench._report.gate.pairing import finished_pairs, read_side, require_comparable
 from p300bench._report.gate.speed import PHASES, speed_changes
+from p300bench._report.measures import NET_RATE
 from p300bench._report.words import duration, listed, rate
 
-_NAMES = {"auc": "AUC", "balanced_accuracy": "balanced accuracy", "status": "jobs"}
+_NAMES = {
+    "auc": "AUC",
+    "balanced_accuracy": "balanced accuracy",
+    "status": "jobs",
+    NET_RATE.column: "net a minute",
+}
 _MOST_ROWS = 120  # of a table; GitHub cuts a comment at 65,536 characters
 
 
@@ -33,7 +39,7 @@ def changes_between(
     pairs = finished_pairs(base, new)
     changes = [
         *status_changes(base, new),
-        *score_changes(pairs, limits.tolerance),
+        *score_changes(pairs, limits),
         *speed_changes(pairs, limits),
     ]
     return changes, old_of
@@ -51,9 +57,11 @@ def comparison_md(changes: Sequence[Change], limits: Limits, old_of: Mapping[str
         blocks.append(_table(sorted(changed, key=lambda change: not change.regression)))
     blocks += _unmeasured(changes)
     speed = "" if limits.speed == "gate" else " Speed is reported only, and fails nothing."
+    replayed = any(change.measure == NET_RATE.column for change in changes)
+    net = f" or of {100 * limits.rate_tolerance:g}% in net selections a minute" * replayed
     blocks.append(
-        f"Limits: a loss of {limits.tolerance:g} in AUC or balanced accuracy on a dataset, and "
-        f"{limits.slowdown:g} times the CPU time.{speed} Times are for one fold, scaled to the "
+        f"Limits: a loss of {limits.tolerance:g} in AUC or balanced accuracy{net} on a dataset, "
+        f"and {limits.slowdown:g} times the CPU time.{speed} Times are for one fold, scaled to the "
         "baseline's machine."
     )
     same = [change for change in changes if change.verdict == "same" and not change.stage]
@@ -88,6 +96,8 @@ def _row(change: Change) -> list[str | Number]:
     timed = change.measure in PHASES
     shown = duration if timed else rate
     step = f"{change.change:.2f}×" if timed else f"{change.change:+.4f}"
+    if change.measure == NET_RATE.column and change.base:
+        step = f"{change.change / change.base:+.1%}"
     what = _NAMES.get(change.measure, change.measure)
     return [
         change.detector,

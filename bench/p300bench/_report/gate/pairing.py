@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p300bench._evaluate.metrics import trial_metrics
+from p300bench._evaluate.replay import replay_scores
 from p300bench._model.arrays import Bools
 from p300bench._model.errors import InputError
 from p300bench._model.results import JobName, Record, Timing
@@ -45,13 +46,13 @@ def read_side(folder: Path) -> Side:
 
 
 def outcome_of(record: Record) -> Outcome:
-    scored = record.scored
+    scored, replayed = record.scored, record.replayed
     return Outcome(
         record.id,
         record.status,
         record.reason,
         identity_of(record),
-        trial_metrics(scored) if scored else {},
+        trial_metrics(scored) if scored else replay_scores(replayed) if replayed else {},
         scored.detections.detected if scored else None,
         record.timings,
         record.reference_cpu_s,

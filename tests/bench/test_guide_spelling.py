@@ -1,0 +1,56 @@
+"""docs/spelling-speed.md runs as written, and gives the values that it shows."""
+
+import re
+import runpy
+import shlex
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import p300bench
+from p300bench._cli import main
+from probes import records
+
+PAGE = (Path(__file__).parents[2] / "docs/spelling-speed.md").read_text("utf-8").replace("\\\n", "")
+LOOP, *FILES = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+COLUMNS = ["selections_right", "rounds", "net_per_minute", "sitting_per_minute"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("guide")):
+        for code in FILES:
+            Path(re.match(r"# (\w+\.py)\n", code)[1]).write_text(code)
+        for line in "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)).splitlines():
+            words = shlex.split(line)[1:]
+            assert main(words + ["--jobs", "1"] * (words[0] == "run")) == 0, line
+    return folder
+
+
+def test_the_tables(folder):
+    runs = [pd.read_csv(folder / name / "results.csv") for name in ("spelling", "uncalibrated")]
+    found = pd.concat(runs).set_index(["protocol", "detector"])[COLUMNS]
+    shown = re.findall(r"^\| `(replay\S*)` \| `(\S+)` \| (.*) \|$", PAGE, re.M)
+    assert len(shown) == len(found)
+    for protocol, detector, cells in shown:
+        values = [float(cell) for cell in cells.split("|")]
+        assert list(found.loc[protocol, detector]) == pytest.approx(values, abs=0.0051)
+
+
+def test_the_live_loop_makes_the_choices_of_the_harness(folder, capsys):
+    exec(LOOP, {})
+    (harness,) = [record.replayed for record in records(folder / "uncalibrated").values()]
+    choices = zip(harness.chosen, harness.n_rounds, strict=True)
+    expected = [f"{harness.symbols[symbol]} after {n} rounds" for symbol, n in choices]
+    assert len(expected) == 21
+    assert capsys.readouterr().out.splitlines() == expected
+
+
+def test_your_own_decoder_spells_and_its_plugin_offers_it(folder, monkeypatch):
+    (record,) = records(folder / "mine").values()
+    assert record.replayed.right.mean() > 0.7
+    monkeypatch.syspath_prepend(folder)
+    (method,) = runpy.run_path(str(folder / "summed_plugin.py"))["p300bench_decoders"]()
+    assert p300bench.make_decoder(method, trust=0.25).trust == 0.25
