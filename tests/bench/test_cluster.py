@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import p300bench
+import spellers
 import toy
 from p300bench import InputError
 from p300bench._run.executors import cluster as ours
@@ -120,6 +121,15 @@ def test_experiments_give_the_local_scores_and_choices(client, tmp_path):
     assert scores(tmp_path / "there") == scores(tmp_path / "here")
     assert notes["there"] == notes["here"]
     assert str(notes["there"]).count("chose recipe.window_s=[0,0.6]") == 2
+
+
+def test_a_replay_makes_the_local_choices(client, tmp_path):
+    arguments = (spellers.dataset(spellers.recording()), ["self-taught", "toeplitz-lda"], "replay")
+    p300bench.run(*arguments, jobs=1, out=tmp_path / "here")
+    p300bench.run(*arguments, scheduler=client, out=tmp_path / "there")
+    here, there = (tmp_path / place / "selections.csv" for place in ("here", "there"))
+    assert len(here.read_text().splitlines()) == 1 + 2 * 3
+    assert there.read_text() == here.read_text()
 
 
 def test_a_lost_workers_jobs_are_run_again(client, mine, tmp_path):

@@ -25,7 +25,11 @@ def replays(out):
 def test_the_scores_on_a_worked_example():
     """Three right and one wrong, in 60 flashes of 0.2 s and four pauses of 2 s: 20 s."""
     leading = np.array([[0, -1], [1, -1], [3, 2], [0, -1]])
-    columns = {"attended": np.arange(4), "n_flashes": np.array([12, 12, 24, 12]), "leading": leading}
+    columns = {
+        "attended": np.arange(4),
+        "n_flashes": np.array([12, 12, 24, 12]),
+        "leading": leading,
+    }
     rest = dict.fromkeys(("selection", "onset_s", "probability"))
     found = replay_scores(Replayed(tuple("ABCD"), 12, 0.2, 2.0, 40.0, **columns, **rest))
     bits = 2 + 0.75 * np.log2(0.75) + 0.25 * np.log2(0.25 / 3)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -31,7 +33,7 @@ def test_the_filter_is_scipys_butterworth_forward_only():
 def test_neither_the_chunks_nor_late_markers_change_a_trial(recipe, cuts, delay_s):
     expected = Stream(recipe, 250, NAMES).push(SIGNAL, ONSETS_S).data
     stream, parts, edges = Stream(recipe, 250, NAMES), [], [0, *sorted(cuts), 2500]
-    for start, stop in zip(edges, edges[1:], strict=False):
+    for start, stop in pairwise(edges):
         due = (start <= (ONSETS_S + delay_s) * 250) & (stop > (ONSETS_S + delay_s) * 250)
         parts.append(stream.push(SIGNAL[:, start:stop], ONSETS_S[due]).data)
     np.testing.assert_array_equal(np.concatenate(parts), expected)

@@ -10,7 +10,7 @@ from spellers import are_right, recording, spell
 
 DECODERS = list(p300bench.catalog("decoders")["name"])
 CATALOG = p300bench.catalog("detectors")
-QUICKER = {"eegnet": ":max_epochs=2", "rocco-lstm": ":max_epochs=2"}
+QUICKER = {"eegnet": ":max_epochs=2", "rocco-lstm": ":max_steps=4"}
 DETECTORS = [name + QUICKER.get(name, "") for name in CATALOG[CATALOG["status"] == ""]["name"]]
 
 

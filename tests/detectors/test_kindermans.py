@@ -20,7 +20,11 @@ def test_maximisation_is_ridge_regression_and_the_precisions_of_its_weights_and_
 
 def test_expectation_is_bayes_rule_for_normal_projections():
     rng = np.random.default_rng(0)
-    x, y, weights = rng.normal(size=(8, 3)), rng.choice([-1.0, 1.0], (8, 4)), rng.normal(size=(3, 1))
+    x, y, weights = (
+        rng.normal(size=(8, 3)),
+        rng.choice([-1.0, 1.0], (8, 4)),
+        rng.normal(size=(3, 1)),
+    )
     likelihood = np.exp(-0.3 / 2 * np.sum((x @ weights - y) ** 2, axis=0))
     one = kindermans.Classifiers(weights, np.ones(1), np.array([0.3]))
     found = kindermans.expectation(y.T @ x, one)[0][:, 0]

@@ -29,12 +29,16 @@ def easy_speller(n_selections: int, n_rounds: int, grid: tuple[int, int]) -> Rec
     return _with_waves(events, len(_PATTERN), onset_s[-1] + 2, rng)
 
 
-def _with_waves(events: Events, n_channels: int, length_s: float, rng: np.random.Generator) -> Recording:
+def _with_waves(
+    events: Events, n_channels: int, length_s: float, rng: np.random.Generator
+) -> Recording:
     noise = rng.standard_normal((n_channels, round(length_s * _RATE_HZ)))
     data = 10 * band_pass(noise, _RATE_HZ, None, 12.0) + 0.5 * noise
     wave = 20 * np.hanning(round(0.26 * _RATE_HZ))
     gains = np.resize(list(_PATTERN.values()), n_channels)
-    for start in np.round((np.asarray(events.onset_s)[events.labels] + 0.27) * _RATE_HZ).astype(int):
+    for start in np.round((np.asarray(events.onset_s)[events.labels] + 0.27) * _RATE_HZ).astype(
+        int
+    ):
         data[:, start : start + len(wave)] += np.outer(gains, wave)
     names = [*_PATTERN, *(f"E{i}" for i in range(n_channels))][:n_channels]
     return Recording(data, _RATE_HZ, tuple(names), events)
