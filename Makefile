@@ -33,6 +33,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/against_pyriemann.py
 	$(BIN)/python benchmarks/full_cap.py
 	$(BIN)/python benchmarks/libraries.py
+	$(BIN)/python benchmarks/replay_latency.py
 	$(BIN)/pytest tests/speed --quiet
 
 check-package: .venv/.dev

@@ -226,7 +226,9 @@ def test_only_what_was_damaged_is_recomputed(tmp_path, monkeypatch, capsys, dama
     p300bench.run(ONE, [Mean, "chance"], jobs=1, out=tmp_path)
     before, expected = ids(tmp_path), scores(tmp_path)
     record = next(tmp_path.glob("store/jobs/*"))
-    for path in (record, *tmp_path.glob("cache/trials/*"), tmp_path / "store/format.json"):
+    cached = [path for path in tmp_path.glob("cache/trials/*") if path.suffix != ".lock"]
+    assert cached
+    for path in (record, *cached, tmp_path / "store/format.json"):
         path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match="damaged"):
         p300bench.report(tmp_path)

@@ -24,7 +24,7 @@ def easy_speller(n_selections: int, n_rounds: int, grid: tuple[int, int]) -> Rec
     character = np.repeat(np.arange(n_selections), n_rounds * n_codes)
     meant = rng.integers([1, grid[0] + 1], [grid[0] + 1, n_codes + 1], (n_selections, 2))
     labels = (meant[character] == code[:, None]).any(axis=1)
-    onset_s = 2 + 0.4 * np.arange(len(code)) + 3 * character
+    onset_s = 2 + 0.4 * np.arange(len(code), dtype=np.float64) + 3.0 * character
     events = Events(labels, onset_s, character=character, code=code, grid=grid)
     return _with_waves(events, len(_PATTERN), onset_s[-1] + 2, rng)
 

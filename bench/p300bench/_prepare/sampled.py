@@ -99,7 +99,7 @@ class Sampled:
             return offsets[None], self.edges[:1], self.edges[1:] - 1
         onsets = np.round(self.events.onset_s[rows] * self.rate_hz)[:, None]
         run, edges = np.searchsorted(self.edges[1:-1], onsets, side="right"), self.data_edges
-        place = onsets + offsets
+        place: np.ndarray = onsets + offsets
         if self.factor > 1:
             within = np.clip(place, self.edges[run], self.edges[run + 1] - 1) - self.edges[run]
             place = edges[run] + decimation.MARGIN + within / self.factor

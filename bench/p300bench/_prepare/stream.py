@@ -56,6 +56,7 @@ class Stream:
         self._band_hz = band_of(self._input, self._recipe)
         self._waiting: Ints = np.zeros(0, np.int64)  # onsets, in samples from the very first
         self._n_samples = 0
+        self._signal: Floats
         self._begin()
 
     def push(self, chunk: ArrayLike, onsets_s: ArrayLike = ()) -> Trials:
@@ -87,7 +88,7 @@ class Stream:
 
     def _begin(self) -> None:
         self._run_start = self._n_samples
-        self._signal: Floats = np.zeros((len(self._picked), 0))
+        self._signal = np.zeros((len(self._picked), 0))
         self._state: tuple[Floats, Floats] | None = None
 
     def _checked(self, chunk: ArrayLike) -> Floats:
@@ -160,5 +161,5 @@ def streamed_trials(recording: Sampled, recipe: Recipe) -> CompactTrials:
             chunk = recording.data[:, first : min(first + step, stop)]
             parts.append(stream.push(chunk).data.astype(np.float32))
         parts.append(stream.restart().data.astype(np.float32))
-    columns = {"data": np.concatenate(parts), "labels": events.labels, "marks_s": events.marks_s}
-    return CompactTrials(**vars(last) | columns)
+    empty = CompactTrials(**vars(last))
+    return replace(empty, data=np.concatenate(parts), labels=events.labels, marks_s=events.marks_s)

@@ -126,9 +126,10 @@ def _score(
     else:
         fields = _cross_validate(job, supply, candidates, clock)
     first = candidates[0].material
+    fields["timings"] = (*_shared(candidates), *fields["timings"])
     return job.record(
         "ok",
-        **fields | {"timings": (*_shared(candidates), *fields["timings"])},
+        **fields,
         sources=tuple(f"{s.session.subject}/{s.session.name}" for s in first.others),
         signal_rms=first.own.signal_rms,
     )

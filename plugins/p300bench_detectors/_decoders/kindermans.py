@@ -118,7 +118,7 @@ class KindermansEm:
         spectrum = np.linalg.eigh(gram)
         classifiers = self._classifiers or self._starts(len(spectrum.eigenvalues))
         for _ in range(self.n_iterations):
-            expected = sum(_expected_products(group, classifiers) for group in groups)
+            expected = np.sum([_expected_products(group, classifiers) for group in groups], axis=0)
             classifiers = maximisation(spectrum, expected, n_flashes, classifiers, self.max_alpha)
         weights, _, beta = classifiers
         squares = np.sum(weights * (gram @ weights), axis=0) + n_flashes

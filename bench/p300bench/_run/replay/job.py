@@ -13,6 +13,7 @@ from p300bench._model.decoding import Decoder, is_decoder
 from p300bench._model.errors import Skip
 from p300bench._model.results import Timing
 from p300bench._model.tracing import Trace, stage, tracing
+from p300bench._model.trials import CompactTrials
 from p300bench._run.folds import seed_globals
 from p300bench._run.material import Material
 from p300bench._run.replay.scoring_decoder import ScoringDecoder
@@ -82,6 +83,7 @@ def warm_up_decoder(decoder: Decoder, material: Material, settings: Settings) ->
         assert own.events.character is not None
         selection = np.unique(own.events.character, return_inverse=True)[1]
         rows = selection < settings.calibration + _SELECTIONS_TO_WARM_UP
-        start = replace(own, trials=own.trials.take(rows), events=own.events.take(rows))
+        trials = CompactTrials(**vars(own.trials.take(rows)))
+        start = replace(own, trials=trials, events=own.events.take(rows))
         replay(decoder, start, channels, settings)
         freeze_imports()

@@ -50,6 +50,7 @@ class ScoringDecoder:
         self._build, self._seed = build, seed
         self.recipe = recipe_of(build())
         self._detector: Detector | None = None
+        self._evidence: Floats = np.zeros(1)
 
     @property
     def n_channels(self) -> int:
@@ -72,7 +73,7 @@ class ScoringDecoder:
         return odds / odds.sum()
 
     def finish(self) -> None:
-        self._evidence: Floats = np.zeros(1)
+        self._evidence = np.zeros(1)
 
     def _fitted(self, sessions: Sessions) -> tuple[Detector, tuple[str, ...]]:
         train = _joined(sessions)
@@ -82,7 +83,8 @@ class ScoringDecoder:
         return detector, train.channels
 
     def _held_out_scores(self, calibration: Sessions) -> tuple[Floats, Bools]:
-        scores, labels = [np.zeros(0)], [np.zeros(0, bool)]
+        scores: list[Floats] = [np.zeros(0)]
+        labels: list[Bools] = [np.zeros(0, bool)]
         for train, held_out in _parts(calibration):
             with suppress(Skip):
                 detector, channels = self._fitted(train)

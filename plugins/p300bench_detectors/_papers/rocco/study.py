@@ -157,7 +157,7 @@ def _classify(
 
 def _column(results: Results, at_pz: Results) -> dict[str, Any]:
     """For each approach the means over electrodes, and then the figures at Pz."""
-    column = {}
+    column: dict[str, Any] = {}
     for name in APPROACHES:
         column |= {f"{name}: {METRICS[m]}": _mean(results[name], m) for m in METRICS}
         column |= {f"{name}: {METRICS[m]} at Pz": _mean(_pz(at_pz[name]), m) for m in AT_PZ}
