@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from p300bench._model.errors import InputError
-from p300bench._run.executors.orders import sending_by_value
+from p300bench._run.executors.messages import sending_by_value
 from p300bench._run.request import resolve_detectors
 from p300bench._run.reuse.digest import digest
 from p300bench._speed.profile import GROWTH, profile

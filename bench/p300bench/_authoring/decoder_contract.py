@@ -15,7 +15,7 @@ from p300bench._plugins.recipes import recipe_of
 from p300bench._prepare.sampled import Sampled
 from p300bench._prepare.stream import streamed_trials
 from p300bench._run.folds import seed_globals
-from p300bench._run.replay.sitting import select
+from p300bench._run.replay.rounds import select
 
 _N_SELECTIONS, _N_ROUNDS, _GRID = 11, 8, (3, 3)
 _N_CALIBRATION = 3

@@ -34,9 +34,9 @@ from p300bench._run.folds import (
     seed_globals,
     tested,
 )
-from p300bench._run.material import gather
+from p300bench._run.job_trials import gather
 from p300bench._run.replay.job import as_decoder, replayed_fields, warm_up_decoder
-from p300bench._run.supply import BadData, LeftOut, Source, Supply
+from p300bench._run.trial_cache import BadData, LeftOut, Source, Supply
 from p300bench._run.tuning import Candidate, choose
 from p300bench._run.warm_up import warm_up
 from p300bench._system.machine import machine

@@ -21,7 +21,7 @@ from p300bench._run.request import Part, Request
 from p300bench._run.reuse.code import Code, core_digest, core_versions, find_code
 from p300bench._run.reuse.digest import digest
 from p300bench._run.reuse.named_files import checksum, file_checksums, may_name_files, pinned
-from p300bench._run.supply import Source
+from p300bench._run.trial_cache import Source
 
 
 @dataclass

@@ -13,7 +13,7 @@ from p300bench._plugins.detectors import Variant
 from p300bench._plugins.specs import join_settings, value_text
 from p300bench._run.adding import added_to, choices_of, hidden_rows
 from p300bench._run.executors.local import run_here
-from p300bench._run.executors.orders import Loss, Order, Reply, pickled, sending_by_value
+from p300bench._run.executors.messages import Loss, Order, Reply, pickled, sending_by_value
 from p300bench._run.job import Job, new_id
 from p300bench._run.plan import Plan, Planner
 from p300bench._run.request import Request

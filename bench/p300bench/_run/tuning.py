@@ -18,9 +18,9 @@ from p300bench._model.trials import Detections, Detector, Trials
 from p300bench._prepare.copies import UNIQUE
 from p300bench._run.answers import checked
 from p300bench._run.folds import seed_globals, training_trials
-from p300bench._run.material import Material
+from p300bench._run.job_trials import Material
 from p300bench._run.splits import fair_folds
-from p300bench._run.supply import Source
+from p300bench._run.trial_cache import Source
 
 N_INNER_FOLDS = 3
 

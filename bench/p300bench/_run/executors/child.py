@@ -15,10 +15,10 @@ from typing import BinaryIO
 import numpy as np
 
 from p300bench._model.results import Record
-from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.messages import Loss, Order, Reply
 from p300bench._run.executors.processes import end_tree
 from p300bench._run.job import execute
-from p300bench._run.supply import BadData, Supply
+from p300bench._run.trial_cache import BadData, Supply
 
 
 def main() -> None:

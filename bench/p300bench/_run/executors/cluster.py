@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from p300bench._model.errors import InputError
-from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.messages import Loss, Order, Reply
 from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job, new_id
 from p300bench._run.reuse.code import core_digest

@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 
-from p300bench._run.executors.orders import Order, Reply
+from p300bench._run.executors.messages import Order, Reply
 from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job
 

@@ -19,7 +19,7 @@ from dataclasses import replace
 from typing import IO
 
 from p300bench._model.results import Record
-from p300bench._run.executors.orders import Loss, Order, Reply
+from p300bench._run.executors.messages import Loss, Order, Reply
 from p300bench._run.executors.processes import child_environment, describe_exit, end_tree
 from p300bench._system.machine import machine
 

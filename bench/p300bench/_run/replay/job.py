@@ -15,9 +15,9 @@ from p300bench._model.results import Timing
 from p300bench._model.tracing import Trace, stage, tracing
 from p300bench._model.trials import CompactTrials
 from p300bench._run.folds import seed_globals
-from p300bench._run.material import Material
+from p300bench._run.job_trials import Material
+from p300bench._run.replay.rounds import calibration_of, replay
 from p300bench._run.replay.scoring_decoder import ScoringDecoder
-from p300bench._run.replay.sitting import calibration_of, replay
 from p300bench._run.tuning import Candidate, choose
 from p300bench._run.warm_up import freeze_imports
 from p300bench._system.workload import reference_cpu_s

@@ -27,7 +27,7 @@ _CORE_FILES = (
     "_run/job.py",
     "_run/answers.py",
     "_run/splits.py",
-    "_run/material.py",
+    "_run/job_trials.py",
     "_run/tuning.py",
     "_run/replay/*.py",
     "_evaluate/replay.py",

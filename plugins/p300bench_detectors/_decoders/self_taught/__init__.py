@@ -7,12 +7,12 @@ import numpy as np
 
 from p300bench import Flashes, Recipe, stage
 from p300bench_detectors._decoders.self_taught.basis import Basis
-from p300bench_detectors._decoders.self_taught.crowd import Crowd, crowd_of, selections_in
 from p300bench_detectors._decoders.self_taught.evidence import (
     Sums,
     learn_prior,
     log_evidence_unlearnt,
 )
+from p300bench_detectors._decoders.self_taught.grand_average import Crowd, crowd_of, selections_in
 from p300bench_detectors._decoders.self_taught.restart import better_beliefs
 from p300bench_detectors._decoders.self_taught.selection import Selection
 from p300bench_detectors._decoders.self_taught.whitening import Whitener, fit_whitener

@@ -22,7 +22,7 @@ from p300bench._plugins.specs import join_spec, split_spec
 from p300bench._plugins.suites import read_suite
 from probes import MEAN_SOURCE
 
-EXAMPLE = Path(__file__).parents[2] / "plugins/example"
+EXAMPLE = Path(__file__).parents[3] / "plugins/example"
 OFFER = """
 from p300bench import Method, hookimpl
 @hookimpl

@@ -334,7 +334,7 @@ def test_the_hybrid_on_a_real_child():
 
 @pytest.mark.real
 def test_the_levels_are_those_that_the_script_measures():
-    script = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "simulator_levels.py")
+    script = runpy.run_path(Path(__file__).parents[3] / "benchmarks" / "simulator_levels.py")
     tables = [script["measure_all"](script[group]) for group in ("CHILDREN", "ADULTS")]
     if [len(table) for table in tables] != [11, 22]:
         pytest.skip("the levels were measured on 11 children and 22 adult recordings")

@@ -14,8 +14,8 @@ import toy
 from p300bench import Events, InputError, Recipe, Recording
 from p300bench._plugins.protocols import resolve_protocol
 from p300bench._prepare import decimation, loaded
-from p300bench._run import supply
-from p300bench._run.material import gather
+from p300bench._run import trial_cache
+from p300bench._run.job_trials import gather
 from p300bench._system import memory
 from probes import Mean, records, scores
 
@@ -114,8 +114,8 @@ def test_work_that_would_not_fit_is_refused_with_its_size_and_a_remedy(monkeypat
     with pytest.raises(InputError, match=r"about 0\.3 GB .* 0\.1 GB are free\. Use fewer"):
         p300bench.prepare(toy.recording(), long)
     sessions = toy.dataset(subjects="ABCDEFGHIJ").sessions()
-    sources = [supply.Source("toy", session, session.subject, {}) for session in sessions]
-    job = partial(gather, supply.Supply("run", fresh=True), sources, seed=0)
+    sources = [trial_cache.Source("toy", session, session.subject, {}) for session in sessions]
+    job = partial(gather, trial_cache.Supply("run", fresh=True), sources, seed=0)
     with pytest.raises(InputError, match=r"on 9 sessions needs about 0\.6 GB.*--subjects"):
         job(replace(long, rate_hz=200), resolve_protocol("cross-subject"))
 

@@ -16,7 +16,7 @@ from p300bench._model.results import Replayed
 from p300bench._model.tracing import note, stage
 from p300bench._prepare.cache import Prepared
 from p300bench._run.folds import blind_trials, shared_channels
-from p300bench._run.material import Material
+from p300bench._run.job_trials import Material
 from p300bench._run.splits import rows_to_train
 
 _SUM_TOLERANCE = 1e-4  # single precision adds up no better

@@ -54,7 +54,7 @@ def test_rows_on_other_data_of_the_same_name_are_not_kept(capsys):
 
 
 def test_a_folder_of_the_first_format_can_be_added_to():
-    shutil.copytree(Path(__file__).parents[1] / "formats/1/store", "results/store")
+    shutil.copytree(Path(__file__).parents[2] / "formats/1/store", "results/store")
     before = p300bench.report()
     after = p300bench.run(toy.dataset("added", subjects="A"), "chance", add=True)
     assert list(after["dataset"]) == [*before["dataset"], "added"]

@@ -8,7 +8,7 @@ import toy
 from p300bench import Dataset, Detections, Recipe, Session, Trials, stage
 from p300bench._prepare import epochs
 from p300bench._prepare.filters import band_pass
-from p300bench._run import supply
+from p300bench._run import trial_cache
 from p300bench._run.warm_up import warm_up
 from probes import MEAN_SOURCE, Mean, records, scores
 
@@ -74,8 +74,8 @@ def test_neither_is_the_first_preparation(monkeypatch):
             return band_pass(*arguments, **options)
 
     monkeypatch.setattr(epochs, "band_pass", lazily)
-    source = supply.Source("lazy", toy.dataset().sessions()[0], "digest", {})
-    timings = supply.Supply("run", fresh=True).prepared(source, Recipe()).timings
+    source = trial_cache.Source("lazy", toy.dataset().sessions()[0], "digest", {})
+    timings = trial_cache.Supply("run", fresh=True).prepared(source, Recipe()).timings
     assert {timing[1] for timing in timings} & {"cold", "warm"} == {"warm"}
 
 

@@ -17,7 +17,7 @@ from p300bench._prepare.cache import Prepared
 from p300bench._prepare.copies import UNIQUE
 from p300bench._run.folds import BYTES_TO_TRAIN, REMEDY, training_trials
 from p300bench._run.splits import fair_folds, fit_to_train, trial_span_s
-from p300bench._run.supply import LeftOut, Source, Supply
+from p300bench._run.trial_cache import LeftOut, Source, Supply
 from p300bench._system.memory import TooLarge, fits
 
 

@@ -13,7 +13,7 @@ import p300bench
 from p300bench import InputError
 from p300bench._store.store import FORMAT, Store
 
-FORMATS = Path(__file__).parents[1] / "formats"
+FORMATS = Path(__file__).parents[2] / "formats"
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
