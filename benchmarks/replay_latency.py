@@ -29,7 +29,7 @@ EARLY, NEIGHBOURS = 20, 5  # the selection that a late one is held against; thos
 TARGETS = {"round / flashing": 0.1, "refit / pause": 1.0, "late / early": 2.0}
 
 
-class Sitting(NamedTuple):
+class Latencies(NamedTuple):
     """Seconds of work. `rounds_s` is (selections, rounds), and includes the stream's."""
 
     fit_s: float
@@ -109,18 +109,18 @@ def spell(name, recording, n_selections, n_rounds):
         _, refits_s[selection] = timed(decoder.finish)
         chosen = amplifier.lit[rows, probabilities.argmax()]
         n_right += np.array_equal(chosen, recording.events.labels[rows])
-    return Sitting(fit_s, rounds_s, refits_s, n_right / n_selections)
+    return Latencies(fit_s, rounds_s, refits_s, n_right / n_selections)
 
 
-def ratios(sitting):
-    costs_s = sitting.rounds_s.sum(axis=1) + sitting.refits_s
+def ratios(latencies):
+    costs_s = latencies.rounds_s.sum(axis=1) + latencies.refits_s
     early, late = costs_s[: EARLY + NEIGHBOURS], costs_s
     return {
-        "round / flashing": np.percentile(sitting.rounds_s, 99) / (ROUND * FLASH_S),
-        "refit / pause": sitting.refits_s.max() / PAUSE_S,
+        "round / flashing": np.percentile(latencies.rounds_s, 99) / (ROUND * FLASH_S),
+        "refit / pause": latencies.refits_s.max() / PAUSE_S,
         "late / early": around_the_end(late) / around_the_end(early),
-        "calibration / pause": sitting.fit_s / PAUSE_S,
-        "right": sitting.share_right,
+        "calibration / pause": latencies.fit_s / PAUSE_S,
+        "right": latencies.share_right,
     }
 
 

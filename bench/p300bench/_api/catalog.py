@@ -7,8 +7,9 @@ import pandas as pd
 from p300bench._data.sessions import all_downloads, is_present, list_sessions
 from p300bench._model.entries import Dataset, Method
 from p300bench._plugins.detectors import Variant
-from p300bench._plugins.registry import KINDS, installed, unknown
+from p300bench._plugins.registry import KINDS, installed
 from p300bench._plugins.suites import read_suite
+from p300bench._system.names import unknown
 
 _COLUMNS = ["kind", "name", "summary", "status", "licence", "citation"]
 _PLURALS = {f"{kind}s".replace("ys", "ies"): kind for kind in KINDS}

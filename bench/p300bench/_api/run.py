@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +9,10 @@ from p300bench._model.errors import InputError
 from p300bench._plugins.user_file import refuse_during_import
 from p300bench._run.adding import recalled
 from p300bench._run.request import as_list, resolve
-from p300bench._run.runner import Execution, carry_out
+from p300bench._run.runner import Execution, run_request
 from p300bench._store.store import Store
 from p300bench._system.machine import usable_cores
+from p300bench._system.names import did_you_mean
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,8 +69,8 @@ def run(
     chosen |= {"subjects": subjects, "sessions": sessions, "seed": seed, "recipe": recipe}
     refuse_during_import()
     for key in reading:
-        for near in difflib.get_close_matches(key, [*chosen, "jobs", "repeats"], n=1, cutoff=0.8):
-            raise InputError(f"run takes no argument {key!r}. Did you mean {near}?")
+        if hint := did_you_mean(key, [*chosen, "jobs", "repeats"], likeness=0.8):
+            raise InputError(f"run takes no argument {key!r}. {hint}")
     how = execution(jobs, timeout, scheduler, fresh, repeats)
     shown = chosen | reading | {"add": add or None}
     given = ", ".join(f"{k}={_brief(v)}" for k, v in shown.items() if v is not None)
@@ -101,7 +101,7 @@ def run_and_report(
         unnamed = {kind: not as_list(chosen[kind]) for kind in ("datasets", "detectors")}
         base = recalled(last, **unnamed)
     reading = {key: value for key, value in reading.items() if value is not None}
-    finished = carry_out(resolve(**chosen, reading=reading, base=base), how, store, command, add)
+    finished = run_request(resolve(**chosen, reading=reading, base=base), how, store, command, add)
 
     from p300bench._report.outputs import write_outputs
 

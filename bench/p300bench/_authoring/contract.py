@@ -21,19 +21,19 @@ _N_TEST = 160
 _LEAST_AUC = 0.7  # guessing gets there once in ten thousand tries
 
 
-class Verdict(NamedTuple):
+class CheckResult(NamedTuple):
     check: str
     status: str  # passed, failed or skipped
     problem: str = ""
     advice: str = ""
 
 
-class Broken(Exception):
+class BrokenContract(Exception):
     """The contract is broken, as opposed to the detector raising."""
 
 
 @dataclass
-class _Bench:
+class _Fixture:
     build: Callable[[], Detector]
     seed: int
 
@@ -63,69 +63,73 @@ class _Bench:
         first = self.first
         gap = np.abs(found.score - first.score).max()
         if gap > 1e-6 * np.ptp(first.score) or (found.detected != first.detected).any():
-            raise Broken(f"the answers differ {when}; scores by up to {gap:.3g}")
+            raise BrokenContract(f"the answers differ {when}; scores by up to {gap:.3g}")
 
 
-def _shapes(bench: _Bench) -> None:
+def _shapes(fixture: _Fixture) -> None:
     try:
-        intervals_s = bench.first.interval_s
+        intervals_s = fixture.first.interval_s
     except NotFinite:
         return  # the next check's business
     if intervals_s is not None and (intervals_s[:, 0] > intervals_s[:, 1]).any():
-        raise Broken("a wave ends before it starts")
+        raise BrokenContract("a wave ends before it starts")
 
 
-def _finite(bench: _Bench) -> None:
+def _finite(fixture: _Fixture) -> None:
     try:
-        _ = bench.first
+        _ = fixture.first
     except NotFinite as error:
-        raise Broken(str(error)) from None
+        raise BrokenContract(str(error)) from None
 
 
-def _same_seed(bench: _Bench) -> None:
-    bench.require_as_first(bench.answer(bench.train(), bench.test()), "between two equal fits")
+def _same_seed(fixture: _Fixture) -> None:
+    fixture.require_as_first(
+        fixture.answer(fixture.train(), fixture.test()), "between two equal fits"
+    )
 
 
-def _alone(bench: _Bench) -> None:
-    seed_globals(bench.seed)
-    detector = bench.build()
-    detector.fit(bench.train())
+def _alone(fixture: _Fixture) -> None:
+    seed_globals(fixture.seed)
+    detector = fixture.build()
+    detector.fit(fixture.train())
     alone = AloneCheck(detector)
-    found = checked(detector.detect(bench.test().blind()), _N_TEST)
+    found = checked(detector.detect(fixture.test().blind()), _N_TEST)
     try:
-        alone.require_same(bench.test().blind(), found, np.arange(0, _N_TEST, 10))
+        alone.require_same(fixture.test().blind(), found, np.arange(0, _N_TEST, 10))
     except ValueError as error:
-        raise Broken(str(error)) from None
+        raise BrokenContract(str(error)) from None
 
 
-def _input_unchanged(bench: _Bench) -> None:
-    train, test = bench.train(), bench.test()
-    bench.answer(train, test)
-    for method, used, new in (("fit", train, bench.train()), ("detect", test, bench.test())):
+def _input_unchanged(fixture: _Fixture) -> None:
+    train, test = fixture.train(), fixture.test()
+    fixture.answer(train, test)
+    for method, used, new in (("fit", train, fixture.train()), ("detect", test, fixture.test())):
         if not (np.array_equal(used.data, new.data) and np.array_equal(used.y, new.y)):
-            raise Broken(f"{method} changed the trials that it was given")
+            raise BrokenContract(f"{method} changed the trials that it was given")
 
 
-def _refit(bench: _Bench) -> None:
-    seed_globals(bench.seed)
-    detector = bench.build()
-    other = bench.test()
+def _refit(fixture: _Fixture) -> None:
+    seed_globals(fixture.seed)
+    detector = fixture.build()
+    other = fixture.test()
     detector.fit(replace(other, data=-other.data))
-    bench.require_as_first(bench.answer(bench.train(), bench.test(), detector), "after a refit")
+    fixture.require_as_first(
+        fixture.answer(fixture.train(), fixture.test(), detector), "after a refit"
+    )
 
 
-def _flat_channels(bench: _Bench) -> None:
-    train, test = bench.train(), bench.test()
+def _flat_channels(fixture: _Fixture) -> None:
+    train, test = fixture.train(), fixture.test()
     train.data[:, 0] = test.data[:, 0] = 0.0
-    bench.answer(train, test)
+    fixture.answer(train, test)
 
 
-def _above_chance(bench: _Bench) -> None:
-    if (value := auc(bench.test().y, bench.first.score)) < _LEAST_AUC:
-        raise Broken(f"its AUC on a large, clean wave is {value:.2f}, below {_LEAST_AUC}")
+def _above_chance(fixture: _Fixture) -> None:
+    if (value := auc(fixture.test().y, fixture.first.score)) < _LEAST_AUC:
+        raise BrokenContract(f"its AUC on a large, clean wave is {value:.2f}, below {_LEAST_AUC}")
 
 
-_CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
+_CHECKS: dict[str, tuple[Callable[[_Fixture], None], str]] = {
     "shapes": (
         _shapes,
         "fit gets trials.data as (trials, channels, samples). detect must return "
@@ -167,25 +171,25 @@ _CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
 }
 
 
-def verdicts(build: Callable[[], Detector], seed: int, guesses: bool) -> Iterator[Verdict]:
-    bench = _Bench(build, seed)
+def verdicts(build: Callable[[], Detector], seed: int, guesses: bool) -> Iterator[CheckResult]:
+    fixture = _Fixture(build, seed)
     obstacle = ""
     for name, (check, advice) in _CHECKS.items():
         if obstacle or (guesses and check is _above_chance):
-            yield Verdict(name, "skipped", obstacle or "excused: it is meant to guess")
+            yield CheckResult(name, "skipped", obstacle or "excused: it is meant to guess")
             continue
-        verdict = verdict_of(name, partial(check, bench), advice, check is _flat_channels)
+        verdict = verdict_of(name, partial(check, fixture), advice, check is _flat_channels)
         if verdict.status == "failed" and check in (_shapes, _finite):
             obstacle = f"mend '{name}' first"
         yield verdict
 
 
-def verdict_of(name: str, check: Callable[[], None], advice: str, may_decline: bool) -> Verdict:
+def verdict_of(name: str, check: Callable[[], None], advice: str, may_decline: bool) -> CheckResult:
     try:
         check()
     except (Exception, SystemExit) as error:
         if isinstance(error, Skip) and may_decline:
-            return Verdict(name, "passed", f"it declines, with a reason: {error}")
-        kind = "" if isinstance(error, Broken) else f"{type(error).__name__}: "
-        return Verdict(name, "failed", f"{kind}{error}", advice)
-    return Verdict(name, "passed")
+            return CheckResult(name, "passed", f"it declines, with a reason: {error}")
+        kind = "" if isinstance(error, BrokenContract) else f"{type(error).__name__}: "
+        return CheckResult(name, "failed", f"{kind}{error}", advice)
+    return CheckResult(name, "passed")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from p300bench._authoring.contract import Broken, Verdict, verdict_of
+from p300bench._authoring.contract import BrokenContract, CheckResult, verdict_of
 from p300bench._authoring.signal import easy_speller
 from p300bench._model.arrays import Floats
 from p300bench._model.decoding import Decoder, Flashes
@@ -23,7 +23,7 @@ _LEAST_RIGHT = 6  # of eight; guessing gets there once in twenty thousand tries
 
 
 @dataclass
-class _Bench:
+class _Fixture:
     build: Callable[[], Any]
     seed: int
 
@@ -62,57 +62,59 @@ class _Bench:
     def require_as_first(self, found: Floats, when: str) -> None:
         logs = np.log(np.maximum([found, self.first], 1e-300))
         if np.abs(logs[0] - logs[1]).max() > 1e-4:
-            raise Broken(f"the probabilities differ {when}")
+            raise BrokenContract(f"the probabilities differ {when}")
 
 
-def _probabilities(bench: _Bench) -> None:
-    _ = bench.first
+def _probabilities(fixture: _Fixture) -> None:
+    _ = fixture.first
 
 
-def _same_seed(bench: _Bench) -> None:
-    bench.require_as_first(bench.spell(bench.flashes()), "between two equal replays")
+def _same_seed(fixture: _Fixture) -> None:
+    fixture.require_as_first(fixture.spell(fixture.flashes()), "between two equal replays")
 
 
-def _input_unchanged(bench: _Bench) -> None:
-    used, new = bench.flashes(), bench.flashes()
-    bench.spell(used)
+def _input_unchanged(fixture: _Fixture) -> None:
+    used, new = fixture.flashes(), fixture.flashes()
+    fixture.spell(used)
     pairs = ((used.trials.data, new.trials.data), (used.lit, new.lit), (used.onset_s, new.onset_s))
     if not all(np.array_equal(*pair) for pair in pairs):
-        raise Broken("it changed the flashes that it was given")
+        raise BrokenContract("it changed the flashes that it was given")
 
 
-def _refit(bench: _Bench) -> None:
-    decoder, other = bench.build(), bench.flashes()
+def _refit(fixture: _Fixture) -> None:
+    decoder, other = fixture.build(), fixture.flashes()
     np.negative(other.trials.data, out=other.trials.data)
-    bench.spell(other, decoder=decoder)
-    bench.require_as_first(bench.spell(bench.flashes(), decoder=decoder), "after a refit")
+    fixture.spell(other, decoder=decoder)
+    fixture.require_as_first(fixture.spell(fixture.flashes(), decoder=decoder), "after a refit")
 
 
-def _without_calibration(bench: _Bench) -> None:
-    bench.spell(bench.flashes(), 0)
+def _without_calibration(fixture: _Fixture) -> None:
+    fixture.spell(fixture.flashes(), 0)
 
 
-def _flat_channels(bench: _Bench) -> None:
-    flashes = bench.flashes()
+def _flat_channels(fixture: _Fixture) -> None:
+    flashes = fixture.flashes()
     flashes.trials.data[:, 0] = 0.0
-    bench.spell(flashes)
+    fixture.spell(flashes)
 
 
-def _missing_flashes(bench: _Bench) -> None:
-    flashes = bench.flashes()
-    bench.spell(flashes.take(np.random.default_rng(0).random(len(flashes)) > 0.2))
+def _missing_flashes(fixture: _Fixture) -> None:
+    flashes = fixture.flashes()
+    fixture.spell(flashes.take(np.random.default_rng(0).random(len(flashes)) > 0.2))
 
 
-def _above_chance(bench: _Bench) -> None:
-    flashes = bench.flashes()
+def _above_chance(fixture: _Fixture) -> None:
+    flashes = fixture.flashes()
     targets = flashes.take(flashes.trials.y)
     meant = [targets.lit[targets.selection == n].sum(axis=0).argmax() for n in range(_N_SELECTIONS)]
-    n_right = int(np.sum(bench.first.argmax(axis=1) == meant[_N_CALIBRATION:]))
+    n_right = int(np.sum(fixture.first.argmax(axis=1) == meant[_N_CALIBRATION:]))
     if n_right < _LEAST_RIGHT:
-        raise Broken(f"with a large, clean wave it gets {n_right} of {len(bench.first)} right")
+        raise BrokenContract(
+            f"with a large, clean wave it gets {n_right} of {len(fixture.first)} right"
+        )
 
 
-_CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
+_CHECKS: dict[str, tuple[Callable[[_Fixture], None], str]] = {
     "probabilities": (
         _probabilities,
         "decode must return one finite number for each column of flashes.lit. They must add up to "
@@ -145,13 +147,13 @@ _CHECKS: dict[str, tuple[Callable[[_Bench], None], str]] = {
 _MAY_DECLINE = (_without_calibration, _flat_channels)
 
 
-def decoder_verdicts(build: Callable[[], Any], seed: int, guesses: bool) -> Iterator[Verdict]:
-    bench, obstacle = _Bench(build, seed), ""
+def decoder_verdicts(build: Callable[[], Any], seed: int, guesses: bool) -> Iterator[CheckResult]:
+    fixture, obstacle = _Fixture(build, seed), ""
     for name, (check, advice) in _CHECKS.items():
         if obstacle or (guesses and check is _above_chance):
-            yield Verdict(name, "skipped", obstacle or "excused: it is meant to guess")
+            yield CheckResult(name, "skipped", obstacle or "excused: it is meant to guess")
             continue
-        verdict = verdict_of(name, partial(check, bench), advice, check in _MAY_DECLINE)
+        verdict = verdict_of(name, partial(check, fixture), advice, check in _MAY_DECLINE)
         if verdict.status == "failed" and check is _probabilities:
             obstacle = f"mend '{name}' first"
         yield verdict

@@ -5,7 +5,6 @@ imports the API inside `main`, so that `--help` loads no numerical library.
 """
 
 import argparse
-import difflib
 import importlib
 import io
 import logging
@@ -16,6 +15,7 @@ import sys
 from collections.abc import Sequence
 
 from p300bench._model.errors import InputError
+from p300bench._system.names import did_you_mean
 from p300bench._system.terminal import say
 
 COMMANDS = {
@@ -74,15 +74,14 @@ def _parse(words: list[str]) -> argparse.Namespace:
             module = importlib.import_module(f"{__name__}.commands.{name}")
             module.add_arguments(command)
             command.set_defaults(main=module.main)
-    if words and words[0] not in COMMANDS:
-        for near in difflib.get_close_matches(words[0], COMMANDS, n=1):
-            parser.error(f"unknown command {words[0]!r}. Did you mean {near}?")
+    if words and words[0] not in COMMANDS and (hint := did_you_mean(words[0], COMMANDS)):
+        parser.error(f"unknown command {words[0]!r}. {hint}")
     args, extra = parser.parse_known_args(words)
     if extra:
         command = commands.choices.get(words[0], parser)
         flags = re.findall(r"--[a-z-]+", command.format_usage())
-        hints = [f" Did you mean {flag}?" for flag in difflib.get_close_matches(extra[0], flags, 1)]
-        command.error(f"unknown arguments: {shlex.join(extra)}.{''.join(hints)}")
+        hint = did_you_mean(extra[0], flags)
+        command.error(f"unknown arguments: {shlex.join(extra)}. {hint}".rstrip())
     if args.version:
         from p300bench._system.machine import version
 

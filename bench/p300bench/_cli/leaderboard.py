@@ -18,7 +18,7 @@ from p300bench._report.learning import (
 from p300bench._report.outputs import Report
 from p300bench._report.sweeps import optimism
 from p300bench._report.verdict import WARNING, about_unranked, verdict, warnings_about
-from p300bench._report.words import counted
+from p300bench._system.names import counted
 
 _HEADINGS = {
     "Rank": "#",

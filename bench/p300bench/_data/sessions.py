@@ -7,7 +7,7 @@ from p300bench._data.paths import downloads, local_path
 from p300bench._model.entries import Dataset, Download, Session
 from p300bench._model.errors import InputError
 from p300bench._model.recording import Recording
-from p300bench._plugins.registry import unknown
+from p300bench._system.names import unknown
 from p300bench._system.settings import data_dir, offline
 
 

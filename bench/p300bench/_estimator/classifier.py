@@ -15,7 +15,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from p300bench._estimator import preparation
-from p300bench._estimator.epochs import Layout, in_microvolts, matched, read, size_of
+from p300bench._estimator.epochs import EpochFormat, in_microvolts, matched, read, size_of
 from p300bench._estimator.fitting import detect, fitted, held_out_score, parameters_of
 from p300bench._estimator.labels import checked_labels, target_of
 from p300bench._estimator.probability import calibrate
@@ -174,10 +174,10 @@ class DetectorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         except Skip as skip:
             raise InputError(f"{name} cannot work on these epochs: {skip}") from None
 
-    def _stated(self) -> Layout:
-        return Layout(self.rate_hz, self.start_s, self.channels)  # type: ignore[arg-type]
+    def _stated(self) -> EpochFormat:
+        return EpochFormat(self.rate_hz, self.start_s, self.channels)  # type: ignore[arg-type]
 
-    def _trials(self, data: Floats, layout: Layout, recipe: Recipe) -> Trials:
+    def _trials(self, data: Floats, layout: EpochFormat, recipe: Recipe) -> Trials:
         if layout.rate_hz is None:
             raise InputError(
                 "an array does not tell its sampling rate. Give estimator(NAME, rate_hz=, "

@@ -17,7 +17,7 @@ _TYPICAL_UV = 10.0
 
 
 @dataclass(frozen=True)
-class Layout:
+class EpochFormat:
     """What is known of some epochs. An array alone tells nothing."""
 
     rate_hz: float | None = None
@@ -42,12 +42,12 @@ class Epochs:
     """(trials, channels, samples) in the caller's unit, and MNE's event codes with their names."""
 
     data: Floats
-    layout: Layout
+    layout: EpochFormat
     codes: Ints | None = None
     event_names: dict[int, str] = field(default_factory=dict)
 
 
-def read(x: Any, stated: Layout) -> Epochs:
+def read(x: Any, stated: EpochFormat) -> Epochs:
     """scikit-learn's splitters turn `Epochs` into a list of them, with one trial in each."""
     parts = x if isinstance(x, list | tuple) else [x]
     mne_epochs = sys.modules.get("mne.epochs")
@@ -73,7 +73,7 @@ def _checked(x: Any) -> Floats:
     return data
 
 
-def _from_mne(epochs: Any, stated: Layout) -> Epochs:
+def _from_mne(epochs: Any, stated: EpochFormat) -> Epochs:
     kinds = zip(epochs.ch_names, epochs.get_channel_types(), strict=True)
     good = [name for name, kind in kinds if kind == "eeg" and name not in epochs.info["bads"]]
     if not good:
@@ -81,7 +81,7 @@ def _from_mne(epochs: Any, stated: Layout) -> Epochs:
     rows = rows_of(stated.channels or good, good)
     names = [good[row] for row in rows]
     data = _checked(epochs.get_data(verbose="error")[:, list(map(epochs.ch_names.index, names))])
-    layout = Layout(float(epochs.info["sfreq"]), float(epochs.times[0]), tuple(names))
+    layout = EpochFormat(float(epochs.info["sfreq"]), float(epochs.times[0]), tuple(names))
     if differences := _other_times(stated, layout, data.shape[2]):
         raise InputError(f"these Epochs differ from the estimator's arguments: {differences[0]}")
     event_names = {code: name for name, code in epochs.event_id.items()}
@@ -110,7 +110,7 @@ def _absent(wanted: Sequence[str], names: Sequence[str]) -> list[str]:
     return [name for name in wanted if name.casefold() not in present]
 
 
-def matched(epochs: Epochs, model: Layout, shape: tuple[int, ...], whose: str) -> Floats:
+def matched(epochs: Epochs, model: EpochFormat, shape: tuple[int, ...], whose: str) -> Floats:
     """The data with their channels in the model's order. Any other difference is refused."""
     _, n_channels, n_samples = epochs.data.shape
     differences = _other_times(model, epochs.layout, n_samples)
@@ -131,7 +131,7 @@ def matched(epochs: Epochs, model: Layout, shape: tuple[int, ...], whose: str) -
     return epochs.data[:, rows_of(wanted, names)] if wanted and names else epochs.data
 
 
-def _other_times(expected: Layout, found: Layout, n_samples: int) -> list[str]:
+def _other_times(expected: EpochFormat, found: EpochFormat, n_samples: int) -> list[str]:
     """Two clocks may differ, so long as no sample moves by more than half a step."""
     differences = []
     rate_hz = found.rate_hz or expected.rate_hz or 0.0

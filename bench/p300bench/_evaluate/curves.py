@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from p300bench._evaluate.metrics import auc_of_classes
 from p300bench._model.arrays import Bools, Floats
 from p300bench._model.entries import Scored
 
@@ -62,11 +63,4 @@ def auc_by_condition(scored: Scored) -> dict[str, dict[Any, float]]:
 
 
 def _mean_auc(folds: Classes) -> float:
-    return sum(_auc(*fold) for fold in folds) / len(folds) if folds else math.nan
-
-
-def _auc(targets: Floats, others: Floats) -> float:
-    """As `metrics.auc`, for classes that are already apart."""
-    others = np.sort(others)
-    twice_wins = others.searchsorted(targets) + others.searchsorted(targets, "right")
-    return sum(twice_wins.tolist()) / (2 * len(targets) * len(others))
+    return sum(auc_of_classes(*fold) for fold in folds) / len(folds) if folds else math.nan

@@ -15,10 +15,14 @@ HIT_COINCIDENCE = 0.9
 
 
 def auc(labels: Bools, score: Floats) -> float:
+    return auc_of_classes(score[labels], score[~labels])
+
+
+def auc_of_classes(targets: Floats, others: Floats) -> float:
     """The chance that a target outscores a non-target; a tie counts half. NaN with one class."""
-    targets, others = score[labels], np.sort(score[~labels])
-    twice_wins = sum(np.searchsorted(others, targets, side).sum() for side in ("left", "right"))
-    return _share(twice_wins, 2 * len(targets) * len(others))
+    others = np.sort(others)
+    twice_wins = others.searchsorted(targets) + others.searchsorted(targets, "right")
+    return _share(int(twice_wins.sum()), 2 * len(targets) * len(others))
 
 
 def trial_metrics(scored: Scored) -> dict[str, float]:

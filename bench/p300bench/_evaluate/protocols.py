@@ -82,8 +82,8 @@ def _cut(events: Events, fraction: float) -> Fold:
     earliest, latest = _end_of_pair(labels, 0), n - _end_of_pair(labels[::-1], 0)
     for allowed in _boundaries(events):
         # A boundary is worth a quarter more or fewer trials; getting both classes, twice as many.
-        slack = 1.0 if len(allowed) == n - 1 else 0.25
-        near = np.abs(allowed - wanted) <= slack * min(wanted, n - wanted)
+        tolerance = 1.0 if len(allowed) == n - 1 else 0.25
+        near = np.abs(allowed - wanted) <= tolerance * min(wanted, n - wanted)
         if (cut := _nearest(allowed[near], wanted, earliest, latest)) is not None:
             return Fold(np.arange(cut), np.arange(cut, n))
     raise Skip(f"no cut near {fraction:.0%} of the session leaves both classes on both sides")

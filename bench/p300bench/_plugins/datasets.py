@@ -8,8 +8,9 @@ from typing import Any
 
 from p300bench._model.entries import Dataset
 from p300bench._model.errors import InputError
-from p300bench._plugins.registry import installed, unknown
+from p300bench._plugins.registry import installed
 from p300bench._plugins.specs import Choice, checked_parameters, frozen, join_spec, split_spec
+from p300bench._system.names import unknown
 
 
 def is_ready(source: Any) -> bool:

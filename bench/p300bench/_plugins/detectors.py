@@ -20,9 +20,10 @@ from p300bench._model.trials import Detector
 from p300bench._plugins.classifier import Classifier, unfitted_copy, with_parameters
 from p300bench._plugins.grids import check_grid, combinations
 from p300bench._plugins.recipes import PREFIX, recipe_of, recipe_settings, with_recipe
-from p300bench._plugins.registry import installed, unknown
+from p300bench._plugins.registry import installed
 from p300bench._plugins.specs import Choice, checked_parameters, join_spec, split_spec, with_choices
 from p300bench._plugins.user_file import UserFile
+from p300bench._system.names import unknown
 
 _FILE = re.compile(r"(.+\.py)(?::(.*))?", re.IGNORECASE)
 

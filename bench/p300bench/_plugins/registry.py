@@ -1,6 +1,5 @@
 """Find the installed plugins and look up what they offer."""
 
-import difflib
 import logging
 from collections.abc import Iterable
 from functools import cache
@@ -13,6 +12,7 @@ import pluggy
 from p300bench._model.entries import Dataset, Method, Metric, Protocol, Study
 from p300bench._model.errors import InputError
 from p300bench._plugins import hooks
+from p300bench._system.names import unknown
 
 log = logging.getLogger("p300bench")
 
@@ -84,16 +84,3 @@ def _report(plugin: str, error: BaseException) -> None:
 @cache
 def installed() -> Registry:
     return Registry(metadata.entry_points(group="p300bench"))
-
-
-def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """An error that offers the nearest known names, or all of them if none is near."""
-    names = {candidate.casefold(): candidate for candidate in known}
-    wanted = name.casefold()
-    near = difflib.get_close_matches(wanted, names, n=3, cutoff=0.6)
-    near += [other for other in names if wanted and wanted in other and other not in near][:5]
-    if near:
-        hint = f"Did you mean {' or '.join(names[n] for n in near)}?"
-    else:
-        hint = f"Known: {', '.join(list(names.values())[:40]) or 'none'}."
-    return InputError(f"unknown {kind} {name!r}. {hint}")

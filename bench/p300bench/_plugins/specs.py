@@ -9,7 +9,7 @@ from typing import Any
 
 from p300bench._model.errors import InputError
 from p300bench._model.recipe import Recipe
-from p300bench._plugins.registry import unknown
+from p300bench._system.names import unknown
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 _SETTINGS = re.compile(r"(.*?):\s*([\w.]+\s*=.*)", re.DOTALL)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from p300bench._model.errors import InputError
-from p300bench._plugins.registry import installed, unknown
+from p300bench._plugins.registry import installed
 from p300bench._plugins.specs import as_number
+from p300bench._system.names import unknown
 
 _KEYS = ("summary", "datasets", "detectors", "protocols", "seed", "recipe")
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}

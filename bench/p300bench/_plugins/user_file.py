@@ -12,9 +12,9 @@ from typing import Any
 
 from p300bench._model.errors import InputError
 from p300bench._plugins.local_modules import Imports
-from p300bench._plugins.registry import unknown
 from p300bench._system.files import replacing
 from p300bench._system.machine import version
+from p300bench._system.names import unknown
 from p300bench._system.settings import cache_dir
 
 _imported: dict[tuple[Path, str], Imports] = {}  # a worker imports each file once

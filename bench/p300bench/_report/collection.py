@@ -8,9 +8,9 @@ from typing import Any
 from p300bench._model.results import JobName, Run
 from p300bench._plugins.registry import installed
 from p300bench._report.summary import Summary, response_shape, summarise
-from p300bench._report.words import counted
 from p300bench._store.identity import Identity
 from p300bench._store.store import Store
+from p300bench._system.names import counted
 
 
 @dataclass

@@ -10,7 +10,7 @@ from p300bench._report.boards import Board, Standing
 from p300bench._report.formats import Number, Table
 from p300bench._report.summary import Summary
 from p300bench._report.tables import NOT_RANKED
-from p300bench._report.words import counted
+from p300bench._system.names import counted
 
 Datasets = Mapping[str, Mapping[str, Any]]  # what the runs say about each, by name
 _STATUSES = {"skipped": "skipped", "failed": "failed", "timeout": "timed out", "ok": "no score"}

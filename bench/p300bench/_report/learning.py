@@ -14,7 +14,8 @@ from p300bench._report.formats import Number, Table
 from p300bench._report.grid import Grid
 from p300bench._report.sweeps import optimism, sweeps_among
 from p300bench._report.verdict import warnings_in
-from p300bench._report.words import counted, listed, rate
+from p300bench._report.words import rate
+from p300bench._system.names import counted, listed
 
 PROTOCOL = "learning-curve"
 RANKINGS_ELSEWHERE = "The ranking at each share is in leaderboard.html and leaderboard.csv."

@@ -18,7 +18,8 @@ from p300bench._report.grid import Curves
 from p300bench._report.learning import LearningCurve, learning_table, other_boards
 from p300bench._report.sweeps import optimism, short_names
 from p300bench._report.verdict import about_unranked, verdict, warnings_about
-from p300bench._report.words import counted, p_text
+from p300bench._report.words import p_text
+from p300bench._system.names import counted
 
 _ASSETS = Path(__file__).with_name("assets")
 _SCRIPTS = (

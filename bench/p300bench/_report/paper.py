@@ -13,7 +13,7 @@ from p300bench._report.dataset_table import Datasets
 from p300bench._report.formats import Number, Table
 from p300bench._report.latex import PREAMBLE, as_latex
 from p300bench._report.sweeps import optimism
-from p300bench._report.words import counted
+from p300bench._system.names import counted
 
 _MOST_DATASETS = 9  # in one table; more would shrink it past reading
 _MOST_FLOATS = 30  # LaTeX stops when 52 wait for a place

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from p300bench._report.words import listed
+from p300bench._system.names import listed
 
 Detectors = Mapping[str, Mapping[str, Any]]  # what the runs say about each, by name
 

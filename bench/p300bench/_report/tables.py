@@ -9,7 +9,8 @@ from p300bench._report.boards import Board, Standing
 from p300bench._report.collection import Collection
 from p300bench._report.formats import Number, Table
 from p300bench._report.summary import describe_machine
-from p300bench._report.words import duration, listed, rate
+from p300bench._report.words import duration, rate
+from p300bench._system.names import listed
 
 NET_LEGEND = (
     "Net a minute, the net rate, counts the right selections less the wrong ones, each of which "

@@ -7,7 +7,8 @@ from p300bench._evaluate.paired import Pair
 from p300bench._evaluate.statistics import ALPHA
 from p300bench._report.boards import Board, Standing
 from p300bench._report.summary import Summary
-from p300bench._report.words import counted, duration, listed, p_text
+from p300bench._report.words import duration, p_text
+from p300bench._system.names import counted, listed
 
 WARNING = "warning: "
 _MOST_WARNINGS = 5

@@ -1,19 +1,6 @@
-"""Numbers and lists as a reader wants them."""
+"""Numbers as a reader wants them."""
 
 import math
-from collections.abc import Iterable
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
-
-
-def listed(names: Iterable[str], most: int = 4) -> str:
-    """Such as "a, b and c", or "a, b, c and 5 more"."""
-    items = list(names)
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def rate(value: float, digits: int = 3) -> str:

@@ -11,9 +11,10 @@ from p300bench._model.errors import InputError
 from p300bench._model.results import JobName, Record, Run
 from p300bench._plugins.registry import installed
 from p300bench._plugins.suites import Entry, Suite
-from p300bench._run.request import Part, Request
+from p300bench._run.request import ChosenDataset, Request
 from p300bench._store.identity import identity_of
 from p300bench._store.store import Store
+from p300bench._system.names import listed
 
 _LISTS = ("protocols", "subjects", "sessions")
 
@@ -25,7 +26,7 @@ def choices_of(request: Request) -> dict[str, dict[str, Any]]:
     }
 
 
-def _as_run(part: Part) -> Entry:
+def _as_run(part: ChosenDataset) -> Entry:
     everything = len(part.sessions) == len(list_sessions(part.dataset))
     return replace(
         part.entry,
@@ -63,7 +64,7 @@ def _entries(last: Run, kind: str) -> tuple[Entry, ...]:
     stored = {name: last.choices.get(kind, {}).get(name) for name in getattr(last, kind)}
     if lost := [name for name, entry in stored.items() if not entry]:
         raise InputError(
-            f"the folder does not record how to make {', '.join(lost[:3])} again, so give the "
+            f"the folder does not record how to make {listed(lost)} again, so give the "
             f"{kind} to run as well (--{kind[:-1]})"
         )
     distinct = {json.dumps(entry): entry for entry in stored.values() if entry}.values()
@@ -140,7 +141,7 @@ def hidden_rows(last: Run, run: Run) -> str | None:
     ]
     if not lost and len(run.records) >= len(last.records):
         return None
-    what = ", ".join(lost[:4]) + " and others" * (len(lost) > 4) if lost else "some sessions"
+    what = listed(lost) or "some sessions"
     commands = "".join(f"\n  {_adding(command)}" for command in (*last.earlier, last.command))
     return (
         f"The tables show only this command. The earlier rows of {what} are still stored; to get "

@@ -36,7 +36,7 @@ from p300bench._run.folds import (
 )
 from p300bench._run.job_trials import gather
 from p300bench._run.replay.job import as_decoder, replayed_fields, warm_up_decoder
-from p300bench._run.trial_cache import BadData, LeftOut, Source, Supply
+from p300bench._run.trial_cache import BadData, LeftOut, Source, TrialCache
 from p300bench._run.tuning import Candidate, choose
 from p300bench._run.warm_up import warm_up
 from p300bench._system.machine import machine
@@ -87,19 +87,19 @@ def new_id() -> str:
     return f"{time.time_ns():016x}{uuid.uuid4().hex[:8]}"
 
 
-def execute(job: Job, supply: Supply, clock: Callable[[bool], None]) -> Record:
+def execute(job: Job, trial_cache: TrialCache, clock: Callable[[bool], None]) -> Record:
     """`clock` is told whether the time limit applies just now. Only `BadData` is raised."""
-    record = _attempt(job, supply, clock)
-    lacking = any(source.digest in supply.left_out for source in (job.tested, *job.sources))
+    record = _attempt(job, trial_cache, clock)
+    lacking = any(source.digest in trial_cache.left_out for source in (job.tested, *job.sources))
     return replace(record, provisional=lacking)
 
 
-def _attempt(job: Job, supply: Supply, clock: Callable[[bool], None]) -> Record:
+def _attempt(job: Job, trial_cache: TrialCache, clock: Callable[[bool], None]) -> Record:
     try:
         with job.detector.builder(job.seed) as build, tracing() as trace:
             _import_libraries(job)
             seed_globals(job.seed)
-            record = _score(job, supply, build, clock)
+            record = _score(job, trial_cache, build, clock)
         return replace(record, notes=tuple(dict.fromkeys([*trace.notes, *record.notes])))
     except BadData:
         raise
@@ -118,14 +118,14 @@ def _import_libraries(job: Job) -> None:
 
 
 def _score(
-    job: Job, supply: Supply, build: Callable[..., Detector], clock: Callable[[bool], None]
+    job: Job, trial_cache: TrialCache, build: Callable[..., Detector], clock: Callable[[bool], None]
 ) -> Record:
-    candidates = _candidates(job, supply, build, clock)
+    candidates = _candidates(job, trial_cache, build, clock)
     if isinstance(job.protocol, Replay):
-        fields = _replay(job, job.protocol.settings, supply, candidates, clock)
+        fields = _replay(job, job.protocol.settings, trial_cache, candidates, clock)
     else:
-        fields = _cross_validate(job, supply, candidates, clock)
-    first = candidates[0].material
+        fields = _cross_validate(job, trial_cache, candidates, clock)
+    first = candidates[0].job_trials
     fields["timings"] = (*_shared(candidates), *fields["timings"])
     return job.record(
         "ok",
@@ -138,27 +138,29 @@ def _score(
 def _replay(
     job: Job,
     settings: Settings,
-    supply: Supply,
+    trial_cache: TrialCache,
     candidates: list[Candidate],
     clock: Callable[[bool], None],
 ) -> dict[str, Any]:
-    if (work := (job.name.detector, job.name.protocol, job.name.dataset)) not in supply.warm:
+    if (work := (job.name.detector, job.name.protocol, job.name.dataset)) not in trial_cache.warm:
         clock(True)
-        warm_up_decoder(as_decoder(candidates[0].build, job.seed), candidates[0].material, settings)
-        supply.warm.add(work)
+        warm_up_decoder(
+            as_decoder(candidates[0].build, job.seed), candidates[0].job_trials, settings
+        )
+        trial_cache.warm.add(work)
     clock(True)
     return replayed_fields(candidates, settings, job.seed, job.repeats)
 
 
 def _cross_validate(
-    job: Job, supply: Supply, candidates: list[Candidate], clock: Callable[[bool], None]
+    job: Job, trial_cache: TrialCache, candidates: list[Candidate], clock: Callable[[bool], None]
 ) -> dict[str, Any]:
-    first = candidates[0].material
+    first = candidates[0].job_trials
     own, folds = first.own, first.folds
-    for candidate in {id(candidate.material): candidate for candidate in candidates}.values():
-        _warm_up_once(job, supply, candidate, clock)
+    for candidate in {id(candidate.job_trials): candidate for candidate in candidates}.values():
+        _warm_up_once(job, trial_cache, candidate, clock)
     clock(True)
-    results = [_fold(job, supply, candidates, index) for index in range(len(folds))]
+    results = [_fold(job, trial_cache, candidates, index) for index in range(len(folds))]
 
     rows = np.concatenate([fold.test for fold in folds])
     order = np.argsort(rows)
@@ -177,11 +179,11 @@ def _cross_validate(
 
 
 def _candidates(
-    job: Job, supply: Supply, build: Callable[..., Detector], clock: Callable[[bool], None]
+    job: Job, trial_cache: TrialCache, build: Callable[..., Detector], clock: Callable[[bool], None]
 ) -> list[Candidate]:
     """Those whose recipe the data can meet. Candidates of one recipe share their trials."""
     sources = (job.tested, *job.sources)
-    material_of = cache(lambda recipe: gather(supply, sources, recipe, job.protocol, job.seed))
+    material_of = cache(lambda recipe: gather(trial_cache, sources, recipe, job.protocol, job.seed))
     candidates, skips = [], []
     for chosen in job.detector.candidates():
         clock(True)
@@ -200,19 +202,19 @@ def _candidates(
     return candidates
 
 
-def _fold(job: Job, supply: Supply, candidates: list[Candidate], index: int) -> FoldResult:
+def _fold(job: Job, trial_cache: TrialCache, candidates: list[Candidate], index: int) -> FoldResult:
     """A subject's sessions share one fit where none of them trains, and each is charged for it."""
-    material = candidates[0].material
-    fold, shared = material.folds[index], material.training_key(material.folds[index])
+    job_trials = candidates[0].job_trials
+    fold, shared = job_trials.folds[index], job_trials.training_key(job_trials.folds[index])
     key = (job.name.detector, shared) if shared and not candidates[0].settings else None
-    if key and supply.last_fit and supply.last_fit[0] == key:
-        fit = supply.last_fit[1]
+    if key and trial_cache.last_fit and trial_cache.last_fit[0] == key:
+        fit = trial_cache.last_fit[1]
         fit = replace(fit, timings=[timing._replace(fold=index) for timing in fit.timings])
-        test = blind_trials(material.own.trials.take(fold.test), fit.channels)
+        test = blind_trials(job_trials.own.trials.take(fold.test), fit.channels)
     else:
-        supply.last_fit = None
+        trial_cache.last_fit = None
         fit, test = _fit(job, candidates, index)
-        supply.last_fit = (key, fit) if key else None
+        trial_cache.last_fit = (key, fit) if key else None
     return tested(fit, test, index, job.seed, job.repeats)
 
 
@@ -223,23 +225,23 @@ def _fit(job: Job, candidates: list[Candidate], index: int) -> tuple[Fitted, Tri
         if best.settings:
             with stage("tuning"):
                 best = choose(candidates, index, job.seed)
-        train, test = best.material.train_and_test(best.material.folds[index])
+        train, test = best.job_trials.train_and_test(best.job_trials.folds[index])
     fit = fitted(best.build, train, index, job.seed, job.repeats)
     tuning = [Timing("fit", "tuning", index, *trace.seconds["tuning"])] if best.settings else []
     return replace(fit, timings=tuning + fit.timings, notes=trace.notes + fit.notes), test
 
 
 def _warm_up_once(
-    job: Job, supply: Supply, candidate: Candidate, clock: Callable[[bool], None]
+    job: Job, trial_cache: TrialCache, candidate: Candidate, clock: Callable[[bool], None]
 ) -> None:
     """Another protocol, dataset or shape of trial may reach code that has not run yet."""
-    material = candidate.material
+    job_trials = candidate.job_trials
     protocol = job.name.protocol.partition(":")[0]
-    work = (job.name.detector, protocol, job.name.dataset, material.own.trials.data.shape[1:])
-    if work not in supply.warm:
-        train, _ = material.train_and_test(material.folds[0])
+    work = (job.name.detector, protocol, job.name.dataset, job_trials.own.trials.data.shape[1:])
+    if work not in trial_cache.warm:
+        train, _ = job_trials.train_and_test(job_trials.folds[0])
         if warm_up(candidate.build, train, lambda: clock(True)):
-            supply.warm.add(work)
+            trial_cache.warm.add(work)
 
 
 def _calibration_s(events: Events, folds: Sequence[Fold]) -> tuple[float, ...]:
@@ -253,14 +255,14 @@ def _calibration_s(events: Events, folds: Sequence[Fold]) -> tuple[float, ...]:
 
 def _shared(candidates: Sequence[Candidate]) -> list[Timing]:
     """Preparation counts for each recipe, and reading once."""
-    materials = list(dict.fromkeys(candidate.material for candidate in candidates))
+    by_recipe = list(dict.fromkeys(candidate.job_trials for candidate in candidates))
     return _summed(
         [
             timing
-            for material in materials
-            for part in (material.own, *material.others.values())
+            for job_trials in by_recipe
+            for part in (job_trials.own, *job_trials.others.values())
             for timing in part.timings
-            if timing.phase != "read" or material is materials[0]
+            if timing.phase != "read" or job_trials is by_recipe[0]
         ]
     )
 

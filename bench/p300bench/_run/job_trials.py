@@ -17,12 +17,12 @@ from p300bench._prepare.cache import Prepared
 from p300bench._prepare.copies import UNIQUE
 from p300bench._run.folds import BYTES_TO_TRAIN, REMEDY, training_trials
 from p300bench._run.splits import fair_folds, fit_to_train, trial_span_s
-from p300bench._run.trial_cache import LeftOut, Source, Supply
+from p300bench._run.trial_cache import LeftOut, Source, TrialCache
 from p300bench._system.memory import TooLarge, fits
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
+class JobTrials:
     recipe: Recipe
     subject: str
     own: Prepared
@@ -53,18 +53,22 @@ class Material:
 
 
 def gather(
-    supply: Supply, sources: Sequence[Source], recipe: Recipe, protocol: Protocol, seed: int
-) -> Material:
+    trial_cache: TrialCache,
+    sources: Sequence[Source],
+    recipe: Recipe,
+    protocol: Protocol,
+    seed: int,
+) -> JobTrials:
     """The first of the sources is tested, and the others train."""
     tested, *others = sources
-    prepared = partial(supply.prepared, recipe=recipe, causal=isinstance(protocol, Replay))
+    prepared = partial(trial_cache.prepared, recipe=recipe, causal=isinstance(protocol, Replay))
     own = prepared(tested)
     for remark in own.notes:
         note(remark)
     span_s = trial_span_s(own.trials, recipe)
     folds = fair_folds(protocol, own.events, own.fingerprints, span_s, seed)
     usable = _usable(prepared, others)
-    return Material(recipe, tested.session.subject, own, usable, span_s, folds)
+    return JobTrials(recipe, tested.session.subject, own, usable, span_s, folds)
 
 
 def _usable(

@@ -17,7 +17,7 @@ from p300bench._plugins.registry import installed
 from p300bench._plugins.torch_models import fixed_initial_weights
 from p300bench._plugins.user_file import UserFile
 from p300bench._run.job import Job
-from p300bench._run.request import Part, Request
+from p300bench._run.request import ChosenDataset, Request
 from p300bench._run.reuse.code import Code, core_digest, core_versions, find_code
 from p300bench._run.reuse.digest import digest
 from p300bench._run.reuse.named_files import checksum, file_checksums, may_name_files, pinned
@@ -39,7 +39,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class _Contender:
+class _PlannedDetector:
     variant: Variant
     digest: str
     versions: dict[str, str]
@@ -54,14 +54,16 @@ class Planner:
         self._checksum = cache(checksum)
 
     def plan(self) -> Plan:
-        contenders = [self._contender(variant) for variant in self._request.detectors]
+        planned_detectors = [self._contender(variant) for variant in self._request.detectors]
         for part in self._request.parts:
-            self._plan.jobs += self._jobs(part, contenders)
+            self._plan.jobs += self._jobs(part, planned_detectors)
         if not self._plan.jobs:
             raise InputError("\n".join(["there is nothing to run", *self._plan.notices]))
         return self._plan
 
-    def _jobs(self, part: Part, contenders: list[_Contender]) -> Iterator[Job]:
+    def _jobs(
+        self, part: ChosenDataset, planned_detectors: list[_PlannedDetector]
+    ) -> Iterator[Job]:
         sessions = self._at_hand(part)
         sources = {id(session): self._source(part, session) for session in sessions}
         splits = {p.name: self._fingerprint([p.split, p.leaky])[0] for p in part.protocols}
@@ -72,8 +74,8 @@ class Planner:
                 picked, skip = _other_sessions(protocol, session, sessions)
                 others = tuple(sources[id(other)] for other in picked)
                 data = digest([(s.session.subject, s.digest) for s in (tested, *others)])
-                for contender in contenders:
-                    variant = contender.variant
+                for planned in planned_detectors:
+                    variant = planned.variant
                     if variant.decodes and not isinstance(protocol, Replay):
                         continue
                     name = JobName(
@@ -83,8 +85,8 @@ class Planner:
                         protocol.name,
                         variant.name,
                     )
-                    reason = skip or contender.lacks
-                    depends = [data, splits[protocol.name], contender.digest, seed, repeats, reason]
+                    reason = skip or planned.lacks
+                    depends = [data, splits[protocol.name], planned.digest, seed, repeats, reason]
                     key = digest([*name, *depends])
                     yield Job(
                         name,
@@ -95,11 +97,11 @@ class Planner:
                         variant,
                         seed,
                         repeats,
-                        contender.versions,
+                        planned.versions,
                         reason,
                     )
 
-    def _at_hand(self, part: Part) -> list[Session]:
+    def _at_hand(self, part: ChosenDataset) -> list[Session]:
         if self._workers_download():
             return part.sessions
         sessions, notice = obtain(part.dataset, part.sessions)
@@ -111,7 +113,7 @@ class Planner:
     def _workers_download(self) -> bool:
         return self._remote and not why_no_downloads()
 
-    def _source(self, part: Part, session: Session) -> Source:
+    def _source(self, part: ChosenDataset, session: Session) -> Source:
         public, stamped = downloads(session), None
         if self._workers_download() and len(public) == len(session.files):
             checksums = {file.path: file.git_sha1 for file in public}
@@ -122,7 +124,7 @@ class Planner:
         content = digest([loader, checksums, core_digest()])
         return Source(part.dataset.name, session, content, checksums, stamped)
 
-    def _contender(self, variant: Variant) -> _Contender:
+    def _contender(self, variant: Variant) -> _PlannedDetector:
         factory, sent = variant.method.factory, variant
         words: set[str] = set()
         if isinstance(factory, UserFile):
@@ -136,7 +138,7 @@ class Planner:
             checksums, salt = file_checksums(variant, self._request.seed, self._checksum)
             fingerprint = digest([fingerprint, sorted(checksums.items()), salt])
         versions = core_versions() | code.versions
-        return _Contender(pinned(sent, checksums, code), fingerprint, versions, lacks)
+        return _PlannedDetector(pinned(sent, checksums, code), fingerprint, versions, lacks)
 
     def _fingerprint(
         self, value: Any, named: set[str] | None = None, words: set[str] | None = None

@@ -25,7 +25,7 @@ DEFAULT_PROTOCOL = "within-session"
 
 
 @dataclass(frozen=True)
-class Part:
+class ChosenDataset:
     """One dataset of a run.
 
     Attributes:
@@ -46,7 +46,7 @@ class Part:
 class Request:
     """`entries` has what each detector was resolved from."""
 
-    parts: list[Part]
+    parts: list[ChosenDataset]
     detectors: list[Variant]
     entries: dict[str, Entry]
     seed: int
@@ -115,7 +115,9 @@ def resolve(
     return Request(parts, [variant for variant, _ in found], entries, int(seed))
 
 
-def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list[str]) -> Part:
+def _part(
+    entry: Entry, protocols: Sequence[Any], required: bool, subjects: list[str]
+) -> ChosenDataset:
     dataset = resolve_dataset(entry.source, entry.options)
     sessions = list_sessions(dataset, subjects or entry.subjects)
     if not sessions:
@@ -124,7 +126,7 @@ def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list
     resolved = {
         p.name: p for one in protocols or [DEFAULT_PROTOCOL] for p in resolve_protocols(one)
     }
-    return Part(
+    return ChosenDataset(
         replace(dataset, name=entry.label or dataset.name),
         select(sessions, entry.subjects, entry.sessions),
         list(resolved.values()),
@@ -134,9 +136,9 @@ def _part(entry: Entry, protocols: Sequence[Any], required: bool, subjects: list
     )
 
 
-def _distinct(parts: list[Part]) -> list[Part]:
+def _distinct(parts: list[ChosenDataset]) -> list[ChosenDataset]:
     """Number the datasets that share a name, as two folders called `data` would."""
-    named: dict[str, Part] = {}
+    named: dict[str, ChosenDataset] = {}
     for part in parts:
         name, count = part.dataset.name, 1
         while name in named and _contents(named[name]) != _contents(part):
@@ -146,11 +148,13 @@ def _distinct(parts: list[Part]) -> list[Part]:
     return list(named.values())
 
 
-def _contents(part: Part) -> str:
+def _contents(part: ChosenDataset) -> str:
     return digest([part.sessions, [protocol.name for protocol in part.protocols]])
 
 
-def _narrowed(parts: list[Part], subjects: list[str], sessions: list[str]) -> list[Part]:
+def _narrowed(
+    parts: list[ChosenDataset], subjects: list[str], sessions: list[str]
+) -> list[ChosenDataset]:
     check_selection([session for part in parts for session in part.sessions], subjects, sessions)
     parts = [replace(part, sessions=select(part.sessions, subjects, sessions)) for part in parts]
     if not any(part.sessions for part in parts):

@@ -13,7 +13,13 @@ from p300bench._plugins.detectors import Variant
 from p300bench._plugins.specs import join_settings, value_text
 from p300bench._run.adding import added_to, choices_of, hidden_rows
 from p300bench._run.executors.local import run_here
-from p300bench._run.executors.messages import Loss, Order, Reply, pickled, sending_by_value
+from p300bench._run.executors.messages import (
+    CrashedJob,
+    PickledJob,
+    Reply,
+    pickled,
+    sending_by_value,
+)
 from p300bench._run.job import Job, new_id
 from p300bench._run.plan import Plan, Planner
 from p300bench._run.request import Request
@@ -36,22 +42,26 @@ class Execution:
     repeats: int
 
 
-def carry_out(request: Request, how: Execution, store: Store, command: str, add: bool) -> Run:
+def run_request(request: Request, how: Execution, store: Store, command: str, add: bool) -> Run:
     started = datetime.now(UTC).isoformat(timespec="seconds")
     plan = Planner(request, how.repeats, remote=how.scheduler is not None).plan()
     store.create()
     for notice in plan.notices:
         say(notice)
-    ledger = _Ledger(store)
-    waiting = [job for job in plan.jobs if how.fresh or not ledger.reuse(job)]
+    run_records = _RunRecords(store)
+    waiting = [job for job in plan.jobs if how.fresh or not run_records.reuse(job)]
     say(f"{len(plan.jobs)} jobs: {len(plan.jobs) - len(waiting)} reused, {len(waiting)} to do")
     for job in waiting:
         if job.skip:
-            ledger.add(job.record("skipped", job.skip))
-    _execute([job for job in waiting if not job.skip], plan, how, ledger)
+            run_records.add(job.record("skipped", job.skip))
+    _execute([job for job in waiting if not job.skip], plan, how, run_records)
 
-    left_out = [f"{'/'.join(name)} is left out: {why}" for name, why in ledger.left_out.items()]
-    records = [ledger.files[job.name] for job in plan.jobs if job.name[:3] not in ledger.left_out]
+    left_out = [
+        f"{'/'.join(name)} is left out: {why}" for name, why in run_records.left_out.items()
+    ]
+    records = [
+        run_records.files[job.name] for job in plan.jobs if job.name[:3] not in run_records.left_out
+    ]
     if not records:
         raise InputError("\n".join(["there is nothing to run", *left_out]))
     for notice in sorted(left_out):
@@ -80,7 +90,7 @@ def carry_out(request: Request, how: Execution, store: Store, command: str, add:
     return run
 
 
-class _Ledger:
+class _RunRecords:
     """Stores each result the moment that it arrives, and keeps only its file name."""
 
     def __init__(self, store: Store) -> None:
@@ -118,7 +128,7 @@ class _Ledger:
         outcome = reply.outcome
         if isinstance(outcome, str):
             raise InputError(outcome)
-        if isinstance(outcome, Loss):
+        if isinstance(outcome, CrashedJob):
             record = job.record(outcome.status, outcome.reason, log=outcome.log)
             outcome = replace(record, machine=outcome.machine or {})
         self.add(outcome)
@@ -129,27 +139,27 @@ class _Ledger:
             self.left_out[record.name[:3]] = record.reason
 
 
-def _execute(jobs: list[Job], plan: Plan, how: Execution, ledger: _Ledger) -> None:
+def _execute(jobs: list[Job], plan: Plan, how: Execution, run_records: _RunRecords) -> None:
     if not jobs:
         return
     run_id = new_id()
 
-    def order_for(job: Job) -> Order:
-        return Order(pickled(job), run_id, how.fresh, how.timeout_s)
+    def pickle_job(job: Job) -> PickledJob:
+        return PickledJob(pickled(job), run_id, how.fresh, how.timeout_s)
 
     def receive(job: Job, reply: Reply) -> None:
-        ledger.receive(job, reply)
+        run_records.receive(job, reply)
         advance()
 
     with sending_by_value(plan.modules), progress("jobs", len(jobs)) as advance:
         if how.scheduler is None:
-            run_here(jobs, order_for, receive, how.n_workers)
+            run_here(jobs, pickle_job, receive, how.n_workers)
             return
         from p300bench._run.executors import cluster
 
         with cluster.connected(how.scheduler) as client:
             cluster.require_same_versions(client, plan.versions)
-            cluster.run_on_cluster(jobs, order_for, receive, client, run_id)
+            cluster.run_on_cluster(jobs, pickle_job, receive, client, run_id)
 
 
 def _sweep_of(variant: Variant) -> dict[str, Any]:

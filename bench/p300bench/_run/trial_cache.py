@@ -51,7 +51,7 @@ class Source:
 
 
 @dataclass
-class Supply:
+class TrialCache:
     """Holds one recording at most, so a worker's memory does not grow with a run.
 
     Attributes:

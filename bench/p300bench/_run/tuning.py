@@ -18,13 +18,13 @@ from p300bench._model.trials import Detections, Detector, Trials
 from p300bench._prepare.copies import UNIQUE
 from p300bench._run.answers import checked
 from p300bench._run.folds import seed_globals, training_trials
-from p300bench._run.job_trials import Material
+from p300bench._run.job_trials import JobTrials
 from p300bench._run.splits import fair_folds
 from p300bench._run.trial_cache import Source
 
 N_INNER_FOLDS = 3
 
-Split = Callable[[Material], tuple[Trials, Trials]]  # training trials, and labelled held-out ones
+Split = Callable[[JobTrials], tuple[Trials, Trials]]  # training trials, and labelled held-out ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +33,14 @@ class Candidate:
 
     settings: str
     build: Callable[[], Detector]
-    material: Material
+    job_trials: JobTrials
 
 
 def choose(candidates: Sequence[Candidate], index: int, seed: int) -> Candidate:
     """The highest mean AUC wins, then the highest balanced accuracy, then the first."""
     merits = []
     with tracing():  # the inner fits' stages and notes go nowhere
-        splits = _inner_splits([candidate.material for candidate in candidates], index, seed)
+        splits = _inner_splits([candidate.job_trials for candidate in candidates], index, seed)
         for candidate in candidates:
             merits.append(_merit(candidate, splits, seed))
     if not any(merits):
@@ -55,7 +55,7 @@ def _merit(candidate: Candidate, splits: Sequence[Split], seed: int) -> tuple[fl
     merits: list[tuple[float, float]] = []
     for split in splits:
         with suppress(Skip):
-            train, held_out = split(candidate.material)
+            train, held_out = split(candidate.job_trials)
             held_out = held_out.take(np.random.default_rng(seed).permutation(len(held_out)))
             seed_globals(seed)
             detector = candidate.build()
@@ -77,17 +77,17 @@ def _balanced_accuracy(y: Bools, detected: Bools) -> float:
     return float(detected[y].mean() + 1 - detected[~y].mean()) / 2
 
 
-def _inner_splits(materials: Sequence[Material], index: int, seed: int) -> list[Split]:
+def _inner_splits(by_recipe: Sequence[JobTrials], index: int, seed: int) -> list[Split]:
     """The same for all candidates, and of the same kind as the protocol's own split.
 
     That is blocks in time where the tested session trains, and else held-out subjects or sessions.
     """
-    first, span_s = materials[0], max(material.span_s for material in materials)
-    rows = reduce(np.intersect1d, [material.folds[index].train for material in materials])
+    first, span_s = by_recipe[0], max(job_trials.span_s for job_trials in by_recipe)
+    rows = reduce(np.intersect1d, [job_trials.folds[index].train for job_trials in by_recipe])
     tested = first.own.fingerprints[first.folds[index].test]
     if folds := _blocks(first, None, rows, span_s, seed):
         return [partial(_own_split, fold, tested) for fold in folds]
-    sources = [source for source in first.others if all(source in m.others for m in materials)]
+    sources = [source for source in first.others if all(source in m.others for m in by_recipe)]
     if len(sources) == 1:
         rows = np.flatnonzero(
             ~np.isin(first.others[sources[0]].fingerprints, tested[tested != UNIQUE])
@@ -105,9 +105,9 @@ def _inner_splits(materials: Sequence[Material], index: int, seed: int) -> list[
 
 
 def _blocks(
-    material: Material, source: Source | None, rows: Ints, span_s: float, seed: int
+    job_trials: JobTrials, source: Source | None, rows: Ints, span_s: float, seed: int
 ) -> list[Fold]:
-    session = material.others[source] if source else material.own
+    session = job_trials.others[source] if source else job_trials.own
     for n_folds in range(N_INNER_FOLDS, 1, -1):
         protocol = Protocol("tuning", partial(_in_blocks, n_folds))
         with suppress(Skip):
@@ -121,27 +121,29 @@ def _in_blocks(n_folds: int, events: Events, seed: int) -> list[Fold]:
     return blocks(events, n_folds)
 
 
-def _own_split(fold: Fold, tested: Ints, material: Material) -> tuple[Trials, Trials]:
-    own = material.own
-    parts = material.parts(list(material.others), np.r_[tested, own.fingerprints[fold.test]])
-    parts.append((material.subject, own.trials.take(fold.train)))
+def _own_split(fold: Fold, tested: Ints, job_trials: JobTrials) -> tuple[Trials, Trials]:
+    own = job_trials.own
+    parts = job_trials.parts(list(job_trials.others), np.r_[tested, own.fingerprints[fold.test]])
+    parts.append((job_trials.subject, own.trials.take(fold.train)))
     return _with_labels(parts, own.trials.take(fold.test))
 
 
-def _split_of_one_source(source: Source, fold: Fold, material: Material) -> tuple[Trials, Trials]:
-    trials = material.others[source].trials
+def _split_of_one_source(
+    source: Source, fold: Fold, job_trials: JobTrials
+) -> tuple[Trials, Trials]:
+    trials = job_trials.others[source].trials
     return _with_labels([(source.session.subject, trials.take(fold.train))], trials.take(fold.test))
 
 
 def _sources_split(
-    group: dict[Source, int], held: int, tested: Ints, material: Material
+    group: dict[Source, int], held: int, tested: Ints, job_trials: JobTrials
 ) -> tuple[Trials, Trials]:
     held_out = [source for source in group if group[source] == held]
-    none = material.own.trials.take(slice(0))
-    test, _ = training_trials(material.parts(held_out, tested), none)
-    seen = np.concatenate([tested, *(material.others[s].fingerprints for s in held_out)])
-    parts = material.parts([source for source in group if source not in held_out], seen)
-    return _with_labels([*parts, (material.subject, none)], test)
+    none = job_trials.own.trials.take(slice(0))
+    test, _ = training_trials(job_trials.parts(held_out, tested), none)
+    seen = np.concatenate([tested, *(job_trials.others[s].fingerprints for s in held_out)])
+    parts = job_trials.parts([source for source in group if source not in held_out], seen)
+    return _with_labels([*parts, (job_trials.subject, none)], test)
 
 
 def _with_labels(parts: list[tuple[str, Trials]], test: Trials) -> tuple[Trials, Trials]:

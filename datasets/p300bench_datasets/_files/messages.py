@@ -1,4 +1,7 @@
-"""Pieces of errors and warnings."""
+"""Pieces of errors and warnings.
+
+The core lists and suggests names too, but a plugin may import only its public API.
+"""
 
 import difflib
 import io

@@ -19,7 +19,7 @@ PARADIGMS = ("oddball", "gonogo", "speller", "led", "auditory", "isi-pr")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class ReadOptions:
     """The options, checked. Those from `distractor` on come from a study file."""
 
     target: tuple[str, ...] = ()
@@ -36,7 +36,7 @@ class Reading:
     marks: Path | None = None
     conditions: Mapping[str, Any] = field(default_factory=dict)
 
-    def updated(self, options: Mapping[str, Any]) -> "Reading":
+    def updated(self, options: Mapping[str, Any]) -> "ReadOptions":
         checked = {
             key: _CHECKS[key](key, value) for key, value in options.items() if key in _CHECKS
         }

@@ -140,7 +140,7 @@ def parse_table(text: list[str]) -> Table:
 
 
 @dataclass(frozen=True)
-class _Top:
+class _Heading:
     header: list[str]
     units: list[str]
     first_row: int
@@ -158,7 +158,7 @@ def _is_word(cell: str) -> bool:
     return cell.casefold() not in MISSING and not is_number(cell)
 
 
-def _find_top(lines: list[str], sample: list[list[str]], delimiter: str) -> _Top:
+def _find_top(lines: list[str], sample: list[list[str]], delimiter: str) -> _Heading:
     """The header is the line above the data with the most words over columns of numbers."""
     width = int(np.median([len(row) for row in sample]))
     columns = [[row[c] for row in sample if c < len(row)] for c in range(width)]
@@ -183,10 +183,10 @@ def _find_top(lines: list[str], sample: list[list[str]], delimiter: str) -> _Top
         counts = [[str(n) for n in range(start, start + width)] for start in (0, 1)]
         counts.append(["", *counts[0][:-1]])  # pandas' names, beside its index
         numbered = first < len(rows) and width > 2 and rows[first] in counts
-        return _Top([], [], first + numbered)
+        return _Heading([], [], first + numbered)
     at = max(candidates, key=lambda n: (n_words[n], n))
     units = rows[at + 1] if at + 1 < len(rows) and _is_units(rows[at + 1]) else []
-    return _Top(rows[at], units, at + 1 + bool(units))
+    return _Heading(rows[at], units, at + 1 + bool(units))
 
 
 def _is_units(row: list[str]) -> bool:
@@ -194,7 +194,9 @@ def _is_units(row: list[str]) -> bool:
     return 2 * sum(bool(microvolts_in(c)) or c in ("s", "ms") for c in filled) >= len(filled) > 0
 
 
-def _body(lines: list[str], top: _Top, delimiter: str) -> tuple[list[int], list[int], list[int]]:
+def _body(
+    lines: list[str], top: _Heading, delimiter: str
+) -> tuple[list[int], list[int], list[int]]:
     """The lines that are rows, the rows before which the header came again, and the remarks."""
     above = set(lines[: top.first_row])
     remark = re.compile(rf'"?[^\W\d][^{delimiter}]*[{delimiter}\s]*|[-=_*`\s{delimiter}]{{3,}}')

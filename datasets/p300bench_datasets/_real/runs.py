@@ -10,7 +10,7 @@ from p300bench_datasets._paradigms import Stimuli
 
 
 @dataclass(frozen=True, eq=False)
-class Joined:
+class JoinedRuns:
     """A signal (channels, samples), its stimuli, and the samples at which a new run starts."""
 
     data: NDArray[np.floating]
@@ -23,7 +23,7 @@ def onsets_of(state: NDArray[np.number]) -> NDArray[np.intp]:
     return np.flatnonzero((np.diff(state, prepend=0) != 0) & (state != 0))
 
 
-def join(runs: Sequence[tuple[NDArray[np.floating], Stimuli]], rate_hz: float) -> Joined:
+def join(runs: Sequence[tuple[NDArray[np.floating], Stimuli]], rate_hz: float) -> JoinedRuns:
     """Each run is a signal and its stimuli, with onsets counted from that signal's start."""
     signals, stimuli = zip(*runs, strict=True)
     starts = np.cumsum([0, *(signal.shape[1] for signal in signals[:-1])])
@@ -33,4 +33,4 @@ def join(runs: Sequence[tuple[NDArray[np.floating], Stimuli]], rate_hz: float) -
         np.concatenate([run.markers for run in stimuli]),
         np.repeat(np.arange(len(runs)), [len(run) for run in stimuli]),
     )
-    return Joined(np.concatenate(signals, axis=1), joined, tuple(starts[1:].tolist()))
+    return JoinedRuns(np.concatenate(signals, axis=1), joined, tuple(starts[1:].tolist()))

@@ -10,10 +10,10 @@ import numpy as np
 from p300bench import Dataset, Recording, Session, Skip
 from p300bench_datasets._paradigms import Stimuli, gonogo
 from p300bench_datasets._real import guess_the_number
-from p300bench_datasets._real.runs import Joined, join
+from p300bench_datasets._real.runs import JoinedRuns, join
 from p300bench_datasets._simulated.levels import CHILDREN
 from p300bench_datasets._simulated.marking import MARKS, marked_at_minima
-from p300bench_datasets._simulated.model import Sitting, marked_waves
+from p300bench_datasets._simulated.model import SimulatedSession, marked_waves
 from p300bench_datasets._simulated.schedules import require_choice
 
 NAME = "hybrid-gonogo"
@@ -30,26 +30,30 @@ def sessions(
     limit = SMALL_TRIALS if size == "small" else None
     listed = []
     for real in guess_the_number.sessions():
-        sitting = Sitting(NAME, real.subject, real.name, seed, p300_scale)
-        listed.append(replace(real, load=partial(load, sitting, real.load, limit, marks)))
+        session = SimulatedSession(NAME, real.subject, real.name, seed, p300_scale)
+        listed.append(replace(real, load=partial(load, session, real.load, limit, marks)))
     return listed
 
 
 def load(
-    sitting: Sitting, read: Callable[..., Recording], limit: int | None, marks: str, *paths: Path
+    session: SimulatedSession,
+    read: Callable[..., Recording],
+    limit: int | None,
+    marks: str,
+    *paths: Path,
 ) -> Recording:
     real = read(*paths)
     joined = without_targets(real, limit)
     onset_s = np.asarray(joined.stimuli.onset_s)
-    levels = sitting.personal(CHILDREN)
-    waves, marks_s = marked_waves(levels, real.channels, onset_s, sitting.rng("p300"))
+    levels = session.personal(CHILDREN)
+    waves, marks_s = marked_waves(levels, real.channels, onset_s, session.rng("p300"))
     waves.add_to(joined.data, real.rate_hz)
     events = gonogo(joined.stimuli, target="nogo", marks_s=marks_s)
     recording = replace(real, data=joined.data, events=events, breaks=joined.breaks)
     return marked_at_minima(recording) if marks == "minima" else recording
 
 
-def without_targets(real: Recording, limit: int | None = None) -> Joined:
+def without_targets(real: Recording, limit: int | None = None) -> JoinedRuns:
     """Cut every target out of the signal, so that no filter can carry its wave into a neighbour.
 
     The trial after a target goes too, since its baseline may hold the end of that wave.

@@ -1,4 +1,4 @@
-"""The generative model: one subject's sitting, from the stimuli to the EEG."""
+"""The generative model: one subject's session, from the stimuli to the EEG."""
 
 import zlib
 from collections.abc import Iterable, Sequence
@@ -27,12 +27,12 @@ SENSORY = {
 
 
 @dataclass(frozen=True)
-class Sitting:
+class SimulatedSession:
     """Names one simulated session, and so fixes all that is random in it."""
 
     dataset: str
     subject: str
-    session: str
+    name: str
     seed: int
     p300_scale: float
     day: int = 1
@@ -46,7 +46,7 @@ class Sitting:
 
     def rng(self, purpose: str) -> np.random.Generator:
         """Each purpose has its own stream, so that a change in one leaves the others alone."""
-        return self._stream(self.session, purpose)
+        return self._stream(self.name, purpose)
 
     def personal(self, typical: Levels) -> Levels:
         """This subject's levels on this day.
@@ -122,7 +122,7 @@ def marked_waves(
 
 
 def record(
-    sitting: Sitting,
+    session: SimulatedSession,
     levels: Levels,
     channels: tuple[str, ...],
     rate_hz: float,
@@ -133,8 +133,8 @@ def record(
 ) -> Recording:
     """Ongoing activity, a sensory response at every onset, and the given `responses`."""
     duration_s = float(onset_s[-1]) + MARGIN_S
-    signal = rhythms(levels, channels, round(duration_s * rate_hz), rate_hz, sitting.rng("rhythms"))
-    eyes = blinks(levels, channels, duration_s, sitting.rng("blinks"))
+    signal = rhythms(levels, channels, round(duration_s * rate_hz), rate_hz, session.rng("rhythms"))
+    eyes = blinks(levels, channels, duration_s, session.rng("blinks"))
     for waves in (eyes, *_sensory(levels, channels, onset_s, sense), *responses):
         waves.add_to(signal, rate_hz)
     return Recording(signal, rate_hz, channels, events)

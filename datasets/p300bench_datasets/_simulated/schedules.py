@@ -8,7 +8,7 @@ from p300bench import InputError, Recording, Session
 from p300bench_datasets._simulated import experiments
 from p300bench_datasets._simulated.experiments import FAST, FREQUENT, SLOW
 from p300bench_datasets._simulated.marking import MARKS
-from p300bench_datasets._simulated.model import Sitting
+from p300bench_datasets._simulated.model import SimulatedSession
 
 # For each subject, the settings of each session.
 Schedule = list[list[dict[str, Any]]]
@@ -117,9 +117,9 @@ def _listed(dataset: str, size: str, seed: int, p300_scale: float, **options: An
         for name, plan in enumerate(plans, start=1):
             settings = plan | options
             day = settings.pop("day", 1)
-            sitting = Sitting(dataset, str(subject), str(name), seed, p300_scale, day)
-            load = partial(experiment, sitting, **settings)
-            listed.append(Session(sitting.subject, sitting.session, load))
+            session = SimulatedSession(dataset, str(subject), str(name), seed, p300_scale, day)
+            load = partial(experiment, session, **settings)
+            listed.append(Session(session.subject, session.name, load))
     return listed
 
 

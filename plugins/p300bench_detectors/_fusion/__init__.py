@@ -9,7 +9,12 @@ from p300bench_detectors._fusion.conditioning import fit_conditioner
 from p300bench_detectors._fusion.linear import denoised_wave, matched_filter, noise_covariance
 from p300bench_detectors._fusion.reduction import fit_components
 from p300bench_detectors._fusion.tangent import tangent_classifier
-from p300bench_detectors._fusion.views import Crowd, View, standardised_sum, tangent_weight
+from p300bench_detectors._fusion.views import (
+    CrossSubjectScorer,
+    View,
+    standardised_sum,
+    tangent_weight,
+)
 from p300bench_detectors._shared.arrays import Bools, Floats
 from p300bench_detectors._shared.chain import Chain
 from p300bench_detectors._shared.discriminant import centre_classes
@@ -67,8 +72,10 @@ class RobustFusion:
     def fit(self, trials: Trials) -> None:
         self._layout = Layout.of(trials)
         own, others = _own_and_others(trials)
-        crowd = self._crowd(others) if self.borrow and _has_both_classes(others.y) else None
-        fit, x, y = self._learner(own, crowd)
+        cross_subject = (
+            self._fit_others(others) if self.borrow and _has_both_classes(others.y) else None
+        )
+        fit, x, y = self._learner(own, cross_subject)
         self._score, scores = fit(x, y)
         with stage("threshold"):
             self._threshold = balanced_threshold(fit, x, y, scores)
@@ -78,13 +85,15 @@ class RobustFusion:
         score = self._score(trials.data) - self._threshold
         return Detections(score, score > 0)
 
-    def _crowd(self, others: Trials) -> Crowd:
+    def _fit_others(self, others: Trials) -> CrossSubjectScorer:
         n_subjects = 1 if others.subject is None else len(np.unique(others.subject))
         note(f"other subjects to borrow from: {n_subjects}")
         fit, x, y = replace(self, tangent=False)._learner(others, None)
-        return Crowd(fit(x, y)[0], n_subjects)
+        return CrossSubjectScorer(fit(x, y)[0], n_subjects)
 
-    def _learner(self, trials: Trials, crowd: Crowd | None) -> tuple[Fit, Floats, Bools]:
+    def _learner(
+        self, trials: Trials, cross_subject: CrossSubjectScorer | None
+    ) -> tuple[Fit, Floats, Bools]:
         """How to fit the views, and on what."""
         classes = np.flatnonzero(trials.y), np.flatnonzero(~trials.y)
         rows = np.sort(np.concatenate([k[:: -(-len(k) // self.max_trials)] for k in classes]))
@@ -99,7 +108,9 @@ class RobustFusion:
         def fit(x: Floats, y: Bools) -> tuple[Scorer, Floats]:
             score, scores = fit_own(x, y)
             own = View(1.0, score, scores)
-            return standardised_sum([own, crowd.view(x, y, scores)] if crowd else [own], y)
+            return standardised_sum(
+                [own, cross_subject.view(x, y, scores)] if cross_subject else [own], y
+            )
 
         return fit, trials.data, trials.y
 

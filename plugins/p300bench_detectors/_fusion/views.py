@@ -12,8 +12,8 @@ from p300bench_detectors._shared.threshold import Scorer
 
 _TANGENT_WEIGHT = 0.6
 _TANGENT_TARGETS = 20  # with this many it gets half of that weight
-_CROWD_TARGETS = 100  # a large crowd that suits the user is worth this many targets of their own
-_CROWD_SUBJECTS = 3  # this many make half a crowd
+_OTHERS_TARGETS = 100  # many subjects like the user are worth this many of the user's targets
+_OTHERS_SUBJECTS = 3  # this many get half of that weight
 
 
 class View(NamedTuple):
@@ -34,7 +34,7 @@ class WeightedSum:
 
 
 @dataclass(frozen=True)
-class Crowd:
+class CrossSubjectScorer:
     """A scorer that was learnt from other subjects."""
 
     score: Scorer
@@ -46,10 +46,12 @@ class Crowd:
             scores = self.score(x)
         table = np.column_stack([scores, own_scores])
         other, target = centre_classes(table * _per_spread(table, y), y)[0]
-        borrowed, own = target - other
-        suits = np.clip(borrowed / own, 0, 1) if own > 0 else float(borrowed > 0)
-        size = self.n_subjects / (self.n_subjects + _CROWD_SUBJECTS)
-        return View(suits * size * np.sqrt(_CROWD_TARGETS / _n_rare(y)), self.score, scores)
+        d_prime, own_d_prime = target - other
+        suitability = (
+            np.clip(d_prime / own_d_prime, 0, 1) if own_d_prime > 0 else float(d_prime > 0)
+        )
+        size = self.n_subjects / (self.n_subjects + _OTHERS_SUBJECTS)
+        return View(suitability * size * np.sqrt(_OTHERS_TARGETS / _n_rare(y)), self.score, scores)
 
 
 def tangent_weight(y: Bools) -> float:

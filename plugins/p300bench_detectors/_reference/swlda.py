@@ -71,7 +71,7 @@ def stepwise(x: Floats, y: Bools, p_enter: float, p_remove: float, max_features:
     norms = np.sqrt(np.einsum("ij,ij->j", table, table))
     norms[norms == 0] = 1
     table /= norms
-    swept = _Swept(table)
+    swept = _SweepOperator(table)
     # Past half the trials, chance features would enter until the fit is exact.
     most = min(max_features, (len(y) - 1) // 2)
     for _ in range(10 * most):  # a bound on steps, should rounding make the search cycle
@@ -82,7 +82,7 @@ def stepwise(x: Floats, y: Bools, p_enter: float, p_remove: float, max_features:
     return np.where(swept.inside, swept.rows[0, :-1] * norms[-1] / norms[:-1], 0)
 
 
-class _Swept:
+class _SweepOperator:
     """Goodnight's sweep operator on the products of a table's columns, the label being the last.
 
     Of the swept matrix it keeps the diagonal and the rows of the label and the model's features.
@@ -122,7 +122,9 @@ class _Swept:
         return self._table[:, k].copy() @ self._table if self._crossed is None else self._crossed[k]
 
 
-def _next_step(swept: _Swept, n: int, p_enter: float, p_remove: float, most: int) -> int | None:
+def _next_step(
+    swept: _SweepOperator, n: int, p_enter: float, p_remove: float, most: int
+) -> int | None:
     """The feature that leaves, or else the one that enters."""
     inside, with_label = swept.inside, swept.rows[0, :-1]
     pivots, error = np.abs(swept.diagonal[:-1]), swept.diagonal[-1]

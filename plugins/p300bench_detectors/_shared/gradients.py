@@ -42,17 +42,19 @@ def solve_by_gradients(lags: Floats, right: Floats) -> Solution | None:
     scale = np.diag(lags[0])[:, None] ** -0.5  # keeps any unit within single precision's range
     spectra, right = _spectra(lags * (scale * scale.T)), right * scale
     inverses = _inverses(spectra)
-    goal = np.full(right.shape[2], _DISTANCE_ERROR)
-    rough = _descend(spectra.astype(np.float32), inverses, right, goal, relative=True)
-    if rough is None:
+    tolerance = np.full(right.shape[2], _DISTANCE_ERROR)
+    single_precision = _descend(
+        spectra.astype(np.float32), inverses, right, tolerance, relative=True
+    )
+    if single_precision is None:
         return None
-    left = right - _multiply(spectra, rough)
-    distances = _dot(rough, right + left)
-    goal[0] = _WEIGHTS_ERROR
-    rest = _descend(spectra, inverses, left, goal * np.abs(distances), relative=False)
+    left = right - _multiply(spectra, single_precision)
+    distances = _dot(single_precision, right + left)
+    tolerance[0] = _WEIGHTS_ERROR
+    rest = _descend(spectra, inverses, left, tolerance * np.abs(distances), relative=False)
     if rest is None:
         return None
-    return (rough[..., 0] + rest[..., 0]) * scale.T, (distances + _dot(rest, left))[1:]
+    return (single_precision[..., 0] + rest[..., 0]) * scale.T, (distances + _dot(rest, left))[1:]
 
 
 def _spectra(lags: Floats) -> Floats:
@@ -90,16 +92,16 @@ def _dot(a: Array, b: Array) -> Array:
 
 
 def _descend(
-    spectra: Array, inverses: Array, right: Floats, goal: Floats, *, relative: bool
+    spectra: Array, inverses: Array, right: Floats, tolerance: Floats, *, relative: bool
 ) -> Floats | None:
     """Step each right side until its squared error is within `goal`, or that share of its first."""
     left = right.astype(spectra.dtype, order="C")
-    solved, found, active = np.zeros(left.shape), np.zeros_like(left), np.arange(len(goal))
+    solved, found, active = np.zeros(left.shape), np.zeros_like(left), np.arange(len(tolerance))
     direction = _multiply(inverses, left)
     error = _dot(left, direction)
-    goal = goal * error if relative else goal
+    tolerance = tolerance * error if relative else tolerance
     for _ in range(_MOST_STEPS):
-        if (done := np.abs(error) <= goal[active]).any():
+        if (done := np.abs(error) <= tolerance[active]).any():
             solved[..., active[done]] = found.compress(done, axis=2)
             if done.all():
                 return solved

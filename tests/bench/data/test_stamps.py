@@ -18,7 +18,7 @@ def source(tmp_path):
 
 def test_an_untouched_file_is_not_hashed_again(source, monkeypatch):
     monkeypatch.setattr(paths, "git_sha1", lambda path: pytest.fail("hashed again"))
-    prepared = trial_cache.Supply("run", fresh=True).prepared(source, Recipe())
+    prepared = trial_cache.TrialCache("run", fresh=True).prepared(source, Recipe())
     assert len(prepared.events) == len(toy.recording().events)
 
 
@@ -26,4 +26,4 @@ def test_a_replaced_file_of_the_same_size_is_noticed(source, tmp_path):
     (tmp_path / "new").write_bytes(b"two")
     (tmp_path / "new").replace(tmp_path / "a.bin")
     with pytest.raises(trial_cache.BadData, match=r"a\.bin has changed since the run began"):
-        trial_cache.Supply("run", fresh=True).prepared(source, Recipe())
+        trial_cache.TrialCache("run", fresh=True).prepared(source, Recipe())

@@ -175,8 +175,8 @@ def test_a_module_made_at_import_is_reused(tmp_path):
 
     def starting_point():
         variant = resolve_detector(f"{tmp_path}/net.py:net")
-        contender = Planner(SimpleNamespace(seed=0), 1, False)._contender(variant)
-        with contender.variant.builder(0) as build:
-            return contender.digest, digest(build())
+        planned = Planner(SimpleNamespace(seed=0), 1, False)._contender(variant)
+        with planned.variant.builder(0) as build:
+            return planned.digest, digest(build())
 
     assert starting_point() == starting_point()

@@ -115,7 +115,7 @@ def test_work_that_would_not_fit_is_refused_with_its_size_and_a_remedy(monkeypat
         p300bench.prepare(toy.recording(), long)
     sessions = toy.dataset(subjects="ABCDEFGHIJ").sessions()
     sources = [trial_cache.Source("toy", session, session.subject, {}) for session in sessions]
-    job = partial(gather, trial_cache.Supply("run", fresh=True), sources, seed=0)
+    job = partial(gather, trial_cache.TrialCache("run", fresh=True), sources, seed=0)
     with pytest.raises(InputError, match=r"on 9 sessions needs about 0\.6 GB.*--subjects"):
         job(replace(long, rate_hz=200), resolve_protocol("cross-subject"))
 

@@ -75,7 +75,7 @@ def test_neither_is_the_first_preparation(monkeypatch):
 
     monkeypatch.setattr(epochs, "band_pass", lazily)
     source = trial_cache.Source("lazy", toy.dataset().sessions()[0], "digest", {})
-    timings = trial_cache.Supply("run", fresh=True).prepared(source, Recipe()).timings
+    timings = trial_cache.TrialCache("run", fresh=True).prepared(source, Recipe()).timings
     assert {timing[1] for timing in timings} & {"cold", "warm"} == {"warm"}
 
 

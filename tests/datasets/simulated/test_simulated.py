@@ -20,7 +20,7 @@ from p300bench import Events, InputError, Recipe, Recording
 from p300bench._evaluate.speller import recorded_pause_s
 from p300bench_datasets._simulated import hybrid, levels, marking, ongoing
 from p300bench_datasets._simulated.levels import ADULTS, CHILDREN
-from p300bench_datasets._simulated.model import Sitting, p300
+from p300bench_datasets._simulated.model import SimulatedSession, p300
 from p300bench_datasets._simulated.waves import Waves
 
 NAMES = ["sim-gonogo", "sim-speller", "sim-led", "sim-auditory", "sim-isi-pr"]
@@ -258,9 +258,11 @@ def test_p300_scale_multiplies_the_wave():
 @pytest.mark.parametrize("name", NAMES)
 def test_without_a_p300_the_signal_does_not_depend_on_which_trials_are_targets(name, monkeypatch):
     before = first(name, size="small", p300_scale=0)
-    usual = Sitting.rng
+    usual = SimulatedSession.rng
     monkeypatch.setattr(
-        Sitting, "rng", lambda self, use: usual(self, use + "'" * (use in ("stimuli", "p300")))
+        SimulatedSession,
+        "rng",
+        lambda self, use: usual(self, use + "'" * (use in ("stimuli", "p300"))),
     )
     after = first(name, size="small", p300_scale=0)
     assert (before.events.labels != after.events.labels).any()
@@ -309,14 +311,14 @@ def test_the_hybrid_keeps_no_sample_of_a_real_target_and_keeps_trials_aligned():
     onset_s, targets = 2 + 1.5 * np.arange(12), np.isin(np.arange(12), (0, 4, 5, 11))
     clock = np.tile(np.arange(2000) / 100, (3, 1))  # each sample holds its own time
     real = Recording(clock, 100, ("Fz", "Cz", "Pz"), Events(targets, onset_s))
-    sitting = Sitting("hybrid-gonogo", "1", "1", seed=0, p300_scale=0)
-    made = hybrid.load(sitting, lambda: real, None, "planted")
+    session = SimulatedSession("hybrid-gonogo", "1", "1", seed=0, p300_scale=0)
+    made = hybrid.load(session, lambda: real, None, "planted")
     since_target_s = made.data[0, :, None] - onset_s[targets]
     assert not ((since_target_s >= 0) & (since_target_s < 2.5)).any()
     at_onsets = made.data[0, np.round(made.events.onset_s * 100).astype(int)]
     np.testing.assert_allclose(at_onsets, onset_s[[2, 3, 7, 8, 9, 10]])
     assert made.breaks == tuple(np.flatnonzero(np.diff(made.data[0]) > 0.011) + 1)
-    full = hybrid.load(replace(sitting, p300_scale=1), lambda: real, None, "planted")
+    full = hybrid.load(replace(session, p300_scale=1), lambda: real, None, "planted")
     assert full.events.labels.sum() == 2
     assert_waves_fill_their_marks(replace(full, data=full.data - made.data))
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from p300bench._model.results import JobName
 from p300bench._report.gate.change import Change, Limits
-from p300bench._report.gate.pairing import Outcome, Pair, Side
+from p300bench._report.gate.pairing import JobPair, JobResult, Side
 from p300bench._report.measures import NET_RATE
-from p300bench._report.words import counted
+from p300bench._system.names import counted
 
 SCORES = ("auc", "balanced_accuracy", NET_RATE.column)
 _FAILED = ("failed", "timeout")
@@ -36,7 +36,7 @@ def status_changes(base: Side, new: Side) -> Iterator[Change]:
         )
 
 
-def _status_verdict(base: Outcome | None, new: Outcome | None) -> str | None:
+def _status_verdict(base: JobResult | None, new: JobResult | None) -> str | None:
     before = base.status if base else None
     if new is None:
         return "gone"
@@ -49,9 +49,9 @@ def _status_verdict(base: Outcome | None, new: Outcome | None) -> str | None:
     return "newly skipped" if before == "ok" else "now finishes"
 
 
-def score_changes(pairs: Sequence[Pair], limits: Limits) -> Iterator[Change]:
+def score_changes(pairs: Sequence[JobPair], limits: Limits) -> Iterator[Change]:
     """For each dataset by itself, so that a gain on one hides no loss on another."""
-    groups: dict[tuple[str, str, str], list[Pair]] = defaultdict(list)
+    groups: dict[tuple[str, str, str], list[JobPair]] = defaultdict(list)
     for pair in pairs:
         groups[pair.name.detector, pair.name.dataset, pair.name.protocol].append(pair)
     for key, group in groups.items():
@@ -61,7 +61,7 @@ def score_changes(pairs: Sequence[Pair], limits: Limits) -> Iterator[Change]:
                 yield _score_change(Change(*key, measure), scored, limits)
 
 
-def _score_change(row: Change, pairs: list[Pair], limits: Limits) -> Change:
+def _score_change(row: Change, pairs: list[JobPair], limits: Limits) -> Change:
     subjects: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
     for pair in pairs:
         base, new = pair.base.scores[row.measure], pair.new.scores[row.measure]
@@ -84,6 +84,6 @@ def _score_change(row: Change, pairs: list[Pair], limits: Limits) -> Change:
     )
 
 
-def _one_answer_differs(pair: Pair) -> bool:
+def _one_answer_differs(pair: JobPair) -> bool:
     """Rounding can carry one trial across the threshold, which in a small session weighs much."""
     return bool(np.count_nonzero(pair.base.detected != pair.new.detected) == 1)

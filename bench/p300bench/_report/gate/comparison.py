@@ -12,7 +12,8 @@ from p300bench._report.gate.matching import Matches, matched_baseline, read_matc
 from p300bench._report.gate.pairing import finished_pairs, read_side, require_comparable
 from p300bench._report.gate.speed import PHASES, speed_changes
 from p300bench._report.measures import NET_RATE
-from p300bench._report.words import duration, listed, rate
+from p300bench._report.words import duration, rate
+from p300bench._system.names import listed
 
 _NAMES = {
     "auc": "AUC",

@@ -10,13 +10,13 @@ from p300bench._evaluate.replay import replay_scores
 from p300bench._model.arrays import Bools
 from p300bench._model.errors import InputError
 from p300bench._model.results import JobName, Record, Timing
-from p300bench._report.words import listed
 from p300bench._store.identity import Identity, identity_of
 from p300bench._store.store import Store
+from p300bench._system.names import listed
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class JobResult:
     """What the gate needs of a record."""
 
     id: str
@@ -29,15 +29,15 @@ class Outcome:
     reference_cpu_s: tuple[float, ...]
 
 
-class Pair(NamedTuple):
+class JobPair(NamedTuple):
     """A job is known by its name alone, so a detector stays itself when its code changes."""
 
     name: JobName
-    base: Outcome
-    new: Outcome
+    base: JobResult
+    new: JobResult
 
 
-Side = dict[JobName, Outcome]
+Side = dict[JobName, JobResult]
 
 
 def read_side(folder: Path) -> Side:
@@ -45,9 +45,9 @@ def read_side(folder: Path) -> Side:
     return {record.name: outcome_of(record) for record in store.records(store.latest_run())}
 
 
-def outcome_of(record: Record) -> Outcome:
+def outcome_of(record: Record) -> JobResult:
     scored, replayed = record.scored, record.replayed
-    return Outcome(
+    return JobResult(
         record.id,
         record.status,
         record.reason,
@@ -59,8 +59,8 @@ def outcome_of(record: Record) -> Outcome:
     )
 
 
-def finished_pairs(base: Side, new: Side) -> list[Pair]:
-    pairs = [Pair(name, base[name], new[name]) for name in base if name in new]
+def finished_pairs(base: Side, new: Side) -> list[JobPair]:
+    pairs = [JobPair(name, base[name], new[name]) for name in base if name in new]
     return [pair for pair in pairs if pair.base.status == pair.new.status == "ok"]
 
 

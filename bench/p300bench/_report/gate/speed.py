@@ -13,8 +13,8 @@ import numpy as np
 
 from p300bench._model.arrays import Floats
 from p300bench._report.gate.change import Change, Limits
-from p300bench._report.gate.pairing import Outcome, Pair
-from p300bench._report.words import counted
+from p300bench._report.gate.pairing import JobPair, JobResult
+from p300bench._system.names import counted
 
 PHASES = ("prepare", "fit", "detect")
 REUSED = "both runs hold the same reused timing; repeat the run with --fresh"
@@ -30,8 +30,8 @@ _ERRORS_OF_A_MEDIAN = 2 * 1.253
 Times = dict[int, dict[str, float]]  # CPU seconds by fold and stage
 
 
-def speed_changes(pairs: Sequence[Pair], limits: Limits) -> Iterator[Change]:
-    groups: dict[tuple[str, str], list[Pair]] = defaultdict(list)
+def speed_changes(pairs: Sequence[JobPair], limits: Limits) -> Iterator[Change]:
+    groups: dict[tuple[str, str], list[JobPair]] = defaultdict(list)
     for pair in pairs:
         groups[pair.name.detector, pair.name.protocol].append(pair)
     for (detector, protocol), group in groups.items():
@@ -39,7 +39,7 @@ def speed_changes(pairs: Sequence[Pair], limits: Limits) -> Iterator[Change]:
             yield from _phase_changes(Change(detector, "", protocol, phase), group, limits)
 
 
-def _phase_changes(row: Change, pairs: list[Pair], limits: Limits) -> list[Change]:
+def _phase_changes(row: Change, pairs: list[JobPair], limits: Limits) -> list[Change]:
     phase = row.measure
     fresh = [pair for pair in pairs if not _reused(pair, phase)]
     repeats = [repeat for pair in fresh for repeat in _repeats(pair, phase)]
@@ -72,13 +72,13 @@ def _phase_changes(row: Change, pairs: list[Pair], limits: Limits) -> list[Chang
     ]
 
 
-def _reused(pair: Pair, phase: str) -> bool:
+def _reused(pair: JobPair, phase: str) -> bool:
     """A new job may still carry the time of a cached preparation."""
     base, new = ([t for t in side.timings if t.phase == phase] for side in pair[1:])
     return pair.base.id == pair.new.id or (phase == "prepare" and base == new)
 
 
-def _repeats(pair: Pair, phase: str) -> Iterator[tuple[dict[str, float], dict[str, float]]]:
+def _repeats(pair: JobPair, phase: str) -> Iterator[tuple[dict[str, float], dict[str, float]]]:
     """Each fold's seconds by stage; the new ones as if on the baseline's machine."""
     base, new = _times(pair.base, phase), _times(pair.new, phase)
     for fold in sorted(base.keys() & new.keys()):
@@ -87,7 +87,7 @@ def _repeats(pair: Pair, phase: str) -> Iterator[tuple[dict[str, float], dict[st
             yield base[fold], {stage: cpu_s * before / after for stage, cpu_s in new[fold].items()}
 
 
-def _times(outcome: Outcome, phase: str) -> Times:
+def _times(outcome: JobResult, phase: str) -> Times:
     times: Times = defaultdict(dict)
     for timing in outcome.timings:
         if timing.phase == phase:
@@ -95,7 +95,7 @@ def _times(outcome: Outcome, phase: str) -> Times:
     return times
 
 
-def _reference_s(outcome: Outcome, fold: int) -> float:
+def _reference_s(outcome: JobResult, fold: int) -> float:
     return outcome.reference_cpu_s[fold] if fold >= 0 else median(outcome.reference_cpu_s)
 
 

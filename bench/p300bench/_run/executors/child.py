@@ -15,20 +15,20 @@ from typing import BinaryIO
 import numpy as np
 
 from p300bench._model.results import Record
-from p300bench._run.executors.messages import Loss, Order, Reply
+from p300bench._run.executors.messages import CrashedJob, PickledJob, Reply
 from p300bench._run.executors.processes import end_tree
 from p300bench._run.job import execute
-from p300bench._run.trial_cache import BadData, Supply
+from p300bench._run.trial_cache import BadData, TrialCache
 
 
 def main() -> None:
-    # Orders and replies get descriptors of their own, out of reach of input() and print().
+    # Jobs and replies get descriptors of their own, out of reach of input() and print().
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     faulthandler.enable()
-    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox, orders), daemon=True).start()
+    waiting: queue.SimpleQueue[PickledJob] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox, waiting), daemon=True).start()
     own_pid = os.getpid()
 
     def send(message: Reply | bool) -> None:
@@ -37,33 +37,37 @@ def main() -> None:
         pickle.dump(message, outbox)
         outbox.flush()
 
-    supply = Supply("", fresh=False)
+    trial_cache = TrialCache("", fresh=False)
     while True:
-        order = orders.get()
-        if supply.run_id != order.run_id:
-            supply = Supply(order.run_id, order.fresh)
+        pickled_job = waiting.get()
+        if trial_cache.run_id != pickled_job.run_id:
+            trial_cache = TrialCache(pickled_job.run_id, pickled_job.fresh)
         with chdir("."), np.errstate(**np.geterr()), warnings.catch_warnings():
-            outcome = _attempt(order, supply, send)
+            outcome = _attempt(pickled_job, trial_cache, send)
         for stream in (sys.stdout, sys.stderr):
             with suppress(Exception):
                 stream.flush()
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
-        send(Reply(outcome, tuple(supply.warnings)))
-        supply.warnings.clear()
+        send(Reply(outcome, tuple(trial_cache.warnings)))
+        trial_cache.warnings.clear()
 
 
-def _attempt(order: Order, supply: Supply, clock: Callable[[bool], None]) -> Record | Loss | str:
+def _attempt(
+    pickled_job: PickledJob, trial_cache: TrialCache, clock: Callable[[bool], None]
+) -> Record | CrashedJob | str:
     try:
-        return execute(pickle.loads(order.job), supply, clock)
+        return execute(pickle.loads(pickled_job.job), trial_cache, clock)
     except BadData as error:
         return str(error)
     except Exception as error:
-        return Loss("failed", f"the worker cannot load the job: {error!r}", traceback.format_exc())
+        return CrashedJob(
+            "failed", f"the worker cannot load the job: {error!r}", traceback.format_exc()
+        )
 
 
-def _listen(inbox: BinaryIO, orders: "queue.SimpleQueue[Order]") -> None:
+def _listen(inbox: BinaryIO, waiting: "queue.SimpleQueue[PickledJob]") -> None:
     """The pipe closes when the parent ends, even by SIGKILL, and then so does everything here."""
     with suppress(Exception):
         while True:
-            orders.put(pickle.load(inbox))
+            waiting.put(pickle.load(inbox))
     end_tree(os.getpid())

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from p300bench._model.errors import InputError
-from p300bench._run.executors.messages import Loss, Order, Reply
+from p300bench._run.executors.messages import CrashedJob, PickledJob, Reply
 from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job, new_id
 from p300bench._run.reuse.code import core_digest
@@ -84,7 +84,7 @@ def _checked_task(ours: Mapping[str, str]) -> _Task:
     """A closure travels whole, so it can report from a worker where we are not installed."""
     names = [name for name in ours if name != _CODE]
 
-    def task(order: bytes | None, dask_worker: Any = None) -> tuple[list[str], Any]:
+    def task(pickled_job: bytes | None, dask_worker: Any = None) -> tuple[list[str], Any]:
         from distributed.worker import get_worker  # `client.run` passes `dask_worker` instead
 
         try:
@@ -96,9 +96,9 @@ def _checked_task(ours: Mapping[str, str]) -> _Task:
         wrong = [
             f"{n} is {found}, here {ours[n]}" for n, found in theirs.items() if found != ours[n]
         ]
-        if wrong or order is None:
+        if wrong or pickled_job is None:
             return [f"  {(dask_worker or get_worker()).address}: {line}" for line in wrong], None
-        return [], _run(pickle.loads(order))
+        return [], _run(pickle.loads(pickled_job))
 
     return task
 
@@ -115,16 +115,18 @@ def _versions(names: Sequence[str]) -> dict[str, str]:
 
 def run_on_cluster(
     jobs: Sequence[Job],
-    order_for: Callable[[Job], Order],
+    pickle_job: Callable[[Job], PickledJob],
     on_reply: Callable[[Job, Reply], None],
     cluster: Cluster,
     run_id: str,
 ) -> None:
     try:
         # Dask blames a dead worker on every task that it held, so each suspect is tried alone.
-        for suspect in _attempt(jobs, order_for, on_reply, cluster):
-            if _attempt([suspect], order_for, on_reply, cluster):
-                on_reply(suspect, Reply(Loss("failed", "it killed every Dask worker that ran it")))
+        for suspect in _attempt(jobs, pickle_job, on_reply, cluster):
+            if _attempt([suspect], pickle_job, on_reply, cluster):
+                on_reply(
+                    suspect, Reply(CrashedJob("failed", "it killed every Dask worker that ran it"))
+                )
     finally:
         if cluster.client.status == "running":
             cluster.client.run(_release, run_id, on_error="ignore")
@@ -132,7 +134,7 @@ def run_on_cluster(
 
 def _attempt(
     jobs: Sequence[Job],
-    order_for: Callable[[Job], Order],
+    pickle_job: Callable[[Job], PickledJob],
     on_reply: Callable[[Job, Reply], None],
     cluster: Cluster,
 ) -> list[Job]:
@@ -151,7 +153,7 @@ def _attempt(
             index = sessions[job.tested.digest]
             future = client.submit(
                 task,
-                pickle.dumps(order_for(job)),
+                pickle.dumps(pickle_job(job)),
                 key=f"p300bench-{new_id()}",
                 # A preference only: an idle worker may take the job, and a lost one's jobs move.
                 workers=[addresses[index % len(addresses)]] if addresses else None,
@@ -178,15 +180,15 @@ def _attempt(
     return suspects
 
 
-def _run(order: Order) -> Reply:
+def _run(pickled_job: PickledJob) -> Reply:
     """A new run gets a new process, which also ends any that a killed command left behind."""
     thread = threading.get_ident()
     run_id, worker = _workers.get(thread, ("", Worker()))
-    if run_id != order.run_id:
+    if run_id != pickled_job.run_id:
         worker.close()
         worker = Worker()
-        _workers[thread] = (order.run_id, worker)
-    return worker.run(order)
+        _workers[thread] = (pickled_job.run_id, worker)
+    return worker.run(pickled_job)
 
 
 def _release(run_id: str) -> None:

@@ -5,27 +5,27 @@ import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 
-from p300bench._run.executors.messages import Order, Reply
+from p300bench._run.executors.messages import PickledJob, Reply
 from p300bench._run.executors.worker import Worker
 from p300bench._run.job import Job
 
 
 def run_here(
     jobs: Sequence[Job],
-    order_for: Callable[[Job], Order],
+    pickle_job: Callable[[Job], PickledJob],
     on_reply: Callable[[Job, Reply], None],
     n_workers: int,
 ) -> None:
     """`on_reply` is called in this thread. However it ends, no process is left."""
-    board = _Board(jobs)
+    job_queue = _JobQueue(jobs)
     replies: queue.SimpleQueue[tuple[Job, Reply] | BaseException] = queue.SimpleQueue()
     workers = [Worker() for _ in range(min(n_workers, len(jobs)))]
 
     def drive(worker: Worker) -> None:
         job = None
         try:
-            while job := board.next_after(job):
-                replies.put((job, worker.run(order_for(job))))
+            while job := job_queue.next_after(job):
+                replies.put((job, worker.run(pickle_job(job))))
         except BaseException as error:
             replies.put(error)
 
@@ -38,7 +38,7 @@ def run_here(
                 raise item
             on_reply(*item)
     finally:
-        board.clear()
+        job_queue.clear()
         for worker in workers:
             worker.close()
 
@@ -55,7 +55,7 @@ def _side_by_side(jobs: Sequence[Job]) -> list[Job]:
     return [job for group in alike.values() for job in group]
 
 
-class _Board:
+class _JobQueue:
     """Hands out jobs so that a worker stays with the session whose recording it holds."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:

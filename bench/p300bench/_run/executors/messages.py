@@ -15,7 +15,7 @@ from p300bench._run.job import Job
 
 
 @dataclass(frozen=True)
-class Order:
+class PickledJob:
     """A pickled job, which only the process that runs strangers' code unpacks."""
 
     job: bytes
@@ -25,7 +25,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Loss:
+class CrashedJob:
     """A job that ended without a record of its own: it crashed, or ran out of time."""
 
     status: Status
@@ -38,7 +38,7 @@ class Loss:
 class Reply:
     """`outcome` is text if a data file is at fault, which stops the run."""
 
-    outcome: Record | Loss | str
+    outcome: Record | CrashedJob | str
     warnings: tuple[str, ...] = ()
 
 

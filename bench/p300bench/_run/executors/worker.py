@@ -19,7 +19,7 @@ from dataclasses import replace
 from typing import IO
 
 from p300bench._model.results import Record
-from p300bench._run.executors.messages import Loss, Order, Reply
+from p300bench._run.executors.messages import CrashedJob, PickledJob, Reply
 from p300bench._run.executors.processes import child_environment, describe_exit, end_tree
 from p300bench._system.machine import machine
 
@@ -35,15 +35,15 @@ class Worker:
         self._closed = False
         self._lock = threading.Lock()
 
-    def run(self, order: Order) -> Reply:
+    def run(self, pickled_job: PickledJob) -> Reply:
         with self._lock:
             if self._closed:
-                return Reply(Loss("failed", "the run was stopped"))
+                return Reply(CrashedJob("failed", "the run was stopped"))
             if not self._process or self._process.status() is not None:
                 self._end()
                 self._process = _Process()
             process = self._process
-        reply = process.run(order)
+        reply = process.run(pickled_job)
         if isinstance(reply.outcome, Record) and reply.outcome.status == "failed":
             # It may have left anything behind: threads, children, patched libraries.
             record = replace(reply.outcome, log=reply.outcome.log + process.end())
@@ -84,13 +84,13 @@ class _Process:
     def status(self) -> int | None:
         return self._popen.poll()
 
-    def run(self, order: Order) -> Reply:
+    def run(self, pickled_job: PickledJob) -> Reply:
         assert self._popen.stdin
         self._output.clear()
         with suppress(OSError, ValueError):  # if it is dead, the loop below says how
-            pickle.dump(order, self._popen.stdin)
+            pickle.dump(pickled_job, self._popen.stdin)
             self._popen.stdin.flush()
-        limit_s = order.timeout_s or math.inf
+        limit_s = pickled_job.timeout_s or math.inf
         deadline_s = time.monotonic() + limit_s + SET_UP_ALLOWANCE_S
         while True:
             status = self.status()  # asked first, so that a reply sent just before death is read
@@ -98,10 +98,10 @@ class _Process:
                 message = self._messages.get(timeout=_POLL_S)
             except queue.Empty:
                 if status is not None:
-                    return Reply(Loss("failed", describe_exit(status), self.end(), machine()))
+                    return Reply(CrashedJob("failed", describe_exit(status), self.end(), machine()))
                 if time.monotonic() > deadline_s:
                     reason = f"not finished within the limit of {limit_s:g} s"
-                    return Reply(Loss("timeout", reason, self.end(), machine()))
+                    return Reply(CrashedJob("timeout", reason, self.end(), machine()))
                 continue
             if isinstance(message, Reply):
                 return message

@@ -15,7 +15,7 @@ from p300bench._model.results import Timing
 from p300bench._model.tracing import Trace, stage, tracing
 from p300bench._model.trials import CompactTrials
 from p300bench._run.folds import seed_globals
-from p300bench._run.job_trials import Material
+from p300bench._run.job_trials import JobTrials
 from p300bench._run.replay.rounds import calibration_of, replay
 from p300bench._run.replay.scoring_decoder import ScoringDecoder
 from p300bench._run.tuning import Candidate, choose
@@ -50,14 +50,14 @@ def replayed_fields(
 
 
 def _attempt(candidate: Candidate, settings: Settings, seed: int) -> dict[str, Any]:
-    calibration, channels = calibration_of(candidate.material)
+    calibration, channels = calibration_of(candidate.job_trials)
     reference_s = reference_cpu_s()
     seed_globals(seed)
     decoder = as_decoder(candidate.build, seed)
     with tracing() as fitting:
         decoder.fit(calibration)
     with tracing() as decoding:
-        replayed = replay(decoder, candidate.material.own, channels, settings)
+        replayed = replay(decoder, candidate.job_trials.own, channels, settings)
     used = getattr(decoder, "n_channels", None)
     return {
         "replayed": replayed,
@@ -74,12 +74,12 @@ def _timings(phase: str, trace: Trace) -> list[Timing]:
     return [Timing(phase, name, 0, *s) for name, s in trace.seconds.items() if name != "harness"]
 
 
-def warm_up_decoder(decoder: Decoder, material: Material, settings: Settings) -> None:
+def warm_up_decoder(decoder: Decoder, job_trials: JobTrials, settings: Settings) -> None:
     """A throw-away decoder spells a little, untimed. Its answers and its errors are dropped."""
     with suppress(Exception, SystemExit), tracing():
-        calibration, channels = calibration_of(material)
+        calibration, channels = calibration_of(job_trials)
         decoder.fit(calibration[-2:])
-        own = material.own
+        own = job_trials.own
         assert own.events.character is not None
         selection = np.unique(own.events.character, return_inverse=True)[1]
         rows = selection < settings.calibration + _SELECTIONS_TO_WARM_UP

@@ -16,17 +16,17 @@ from p300bench._model.results import Replayed
 from p300bench._model.tracing import note, stage
 from p300bench._prepare.cache import Prepared
 from p300bench._run.folds import blind_trials, shared_channels
-from p300bench._run.job_trials import Material
+from p300bench._run.job_trials import JobTrials
 from p300bench._run.splits import rows_to_train
 
 _SUM_TOLERANCE = 1e-4  # single precision adds up no better
 
 
-def calibration_of(material: Material) -> tuple[list[Flashes], tuple[str, ...]]:
+def calibration_of(job_trials: JobTrials) -> tuple[list[Flashes], tuple[str, ...]]:
     """Other subjects' sessions and then the person's own, and the channels that all share."""
-    own, fold = material.own, material.folds[0]
-    usable = {s: other for s, other in material.others.items() if _is_speller(other.events)}
-    if material.others and not usable:
+    own, fold = job_trials.own, job_trials.folds[0]
+    usable = {s: other for s, other in job_trials.others.items() if _is_speller(other.events)}
+    if job_trials.others and not usable:
         raise Skip("none of the other subjects' sessions says which symbols its flashes lit")
     parts = [(source.session.subject, other.trials) for source, other in usable.items()]
     channels = shared_channels(parts, own.trials)

@@ -9,7 +9,7 @@ from p300bench_datasets._files.clean.content import HELD, PULSES, survey
 from p300bench_datasets._files.clean.units import to_microvolts
 from p300bench_datasets._files.label.marker_sources import add_markers
 from p300bench_datasets._files.messages import counted, listed
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import (
     MAX_EPOCH_S,
     Array,
@@ -23,7 +23,7 @@ LONGEST_BRIDGE_S = 0.02
 _MOST_MISSING = 0.2  # of a channel, beyond what the best channel lacks
 
 
-def tidy(signal: Signal, reading: Reading) -> Signal:
+def tidy(signal: Signal, reading: ReadOptions) -> Signal:
     """Afterwards it is finite EEG in microvolts, and its markers are in order and have a `run`."""
     _settle_time(signal, reading)
     renamed = name_channels(signal, reading.channels)
@@ -48,7 +48,7 @@ def _is_finite(data: Array, extremes: Array, gains: Array) -> bool:
     return bound < float(np.finfo(np.float32).max) or bool(np.isfinite(extremes_of(data)).all())
 
 
-def _settle_time(signal: Signal, reading: Reading) -> None:
+def _settle_time(signal: Signal, reading: ReadOptions) -> None:
     if reading.rate_hz:
         if abs(signal.rate_hz / reading.rate_hz - 1) > RATE_TOLERANCE:
             signal.notes.append(

@@ -16,7 +16,7 @@ from p300bench_datasets._files.clean.tidy import tidy
 from p300bench_datasets._files.label.trials import label, require_both
 from p300bench_datasets._files.label.wave_marks import read_marks
 from p300bench_datasets._files.messages import NoTrials, about
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal
 
 
@@ -32,7 +32,7 @@ class FoundSession:
 
     subject: str
     session: str
-    reading: Reading
+    reading: ReadOptions
     paths: tuple[Path, ...] = ()
     _: KW_ONLY
     make: Callable[[], dict[str, Signal]] | None = None

@@ -21,7 +21,7 @@ from p300bench_datasets._files.find.study import read_study
 from p300bench_datasets._files.formats.arrays import from_arrays
 from p300bench_datasets._files.formats.mne_objects import from_epochs, from_raw
 from p300bench_datasets._files.messages import about
-from p300bench_datasets._files.options import ARRAY_OPTIONS, OPTIONS, Reading, check_names
+from p300bench_datasets._files.options import ARRAY_OPTIONS, OPTIONS, ReadOptions, check_names
 from p300bench_datasets._files.signal import Array, Signal
 
 
@@ -32,7 +32,7 @@ def collect(source: Any, options: Mapping[str, Any]) -> Collection | None:
     if not (is_path or isinstance(source, np.ndarray) or _are_mne(by_subject)):
         return None
     check_names(options, ARRAY_OPTIONS if isinstance(source, np.ndarray) else OPTIONS)
-    reading = Reading().updated(options)
+    reading = ReadOptions().updated(options)
     if isinstance(source, np.ndarray):
         with about("the array"):
             signal = from_arrays({**options, "data": source, "channels": ()}, reading)
@@ -45,7 +45,7 @@ def collect(source: Any, options: Mapping[str, Any]) -> Collection | None:
     return _from_path(Path(os.path.abspath(path)), options, reading)
 
 
-def _from_path(path: Path, options: Mapping[str, Any], reading: Reading) -> Collection:
+def _from_path(path: Path, options: Mapping[str, Any], reading: ReadOptions) -> Collection:
     if path.suffix.lower() == ".toml" and path.is_file():
         return read_study(path, options)
     notices: list[str] = []
@@ -74,7 +74,7 @@ def _are_mne(by_subject: Mapping[Any, Any]) -> bool:
     return bool(mne and runs and all(isinstance(r, mne.io.BaseRaw | mne.BaseEpochs) for r in runs))
 
 
-def _from_mne(by_subject: Mapping[Any, Any], reading: Reading) -> Collection:
+def _from_mne(by_subject: Mapping[Any, Any], reading: ReadOptions) -> Collection:
     sessions = []
     for subject, value in by_subject.items():
         title = f"the MNE object of subject {subject}" if len(by_subject) > 1 else "the MNE object"
@@ -87,7 +87,9 @@ def _from_mne(by_subject: Mapping[Any, Any], reading: Reading) -> Collection:
     return Collection("mne", sessions)
 
 
-def _in_memory(subject: str, runs: dict[str, Signal], reading: Reading, title: str) -> FoundSession:
+def _in_memory(
+    subject: str, runs: dict[str, Signal], reading: ReadOptions, title: str
+) -> FoundSession:
     return FoundSession(subject, "1", reading, make=partial(_copies, runs), title=title)
 
 

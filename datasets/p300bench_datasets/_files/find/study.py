@@ -19,7 +19,7 @@ from p300bench_datasets._files.find.sessions import Collection, FoundSession
 from p300bench_datasets._files.label.trials import CONDITIONS
 from p300bench_datasets._files.label.wave_marks import check_marks, same_id
 from p300bench_datasets._files.messages import about, listed
-from p300bench_datasets._files.options import OPTIONS, Reading, check_names
+from p300bench_datasets._files.options import OPTIONS, ReadOptions, check_names
 from p300bench_datasets._files.text import read_text, to_number
 
 _ABOUT = ("name", "summary", "citation", "licence")
@@ -167,8 +167,8 @@ def _absolute(folder: Path, name: str) -> Path:
     return Path(os.path.abspath(folder / name))
 
 
-def _reading(layers: list[Table], folder: Path) -> Reading:
-    reading = Reading()
+def _reading(layers: list[Table], folder: Path) -> ReadOptions:
+    reading = ReadOptions()
     for layer in layers:
         reading = reading.updated(layer)
         reading = replace(reading, conditions={**reading.conditions, **_conditions(layer)})

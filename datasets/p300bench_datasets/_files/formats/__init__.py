@@ -21,7 +21,7 @@ from p300bench_datasets._files.formats import (
     xdf,
 )
 from p300bench_datasets._files.formats.beside import beside
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal
 
 
@@ -34,12 +34,12 @@ class Format:
         likelihood: Whether a file in a folder is a recording: 0 no, 1 perhaps, 2 yes.
     """
 
-    read: Callable[[Path, Reading], Signal]
+    read: Callable[[Path, ReadOptions], Signal]
     companions: Callable[[Path], list[Path]] = lambda path: []
     likelihood: Callable[[Path], int] = lambda path: 2
 
 
-def _read_dat(path: Path, reading: Reading) -> Signal:
+def _read_dat(path: Path, reading: ReadOptions) -> Signal:
     is_curry = not is_bci2000(path) and vendors.is_curry_7(path)
     return (vendors.read_curry if is_curry else bci2000.read)(path, reading)
 
@@ -114,7 +114,7 @@ def main_file(path: Path) -> Path:
     return delimited.main_file(path)
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     if not path.stat().st_size:
         raise InputError("it is empty")
     signal = FORMATS[ending(path)].read(path, reading)

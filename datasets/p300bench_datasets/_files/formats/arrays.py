@@ -11,7 +11,7 @@ from p300bench import InputError
 from p300bench_datasets._files.formats import mat_spellers, matlab
 from p300bench_datasets._files.label.marker_names import spelled
 from p300bench_datasets._files.messages import library, listed
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
 
 NAMES = {
@@ -39,7 +39,7 @@ def likelihood(path: Path) -> int:
     return 2 if is_speller else int(len(found) == 1)
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     variables = _read_npz(path) if path.suffix.lower() == ".npz" else matlab.read_variables(path)
     if path.suffix.lower() == ".mat" and (speller := mat_spellers.read(variables, reading)):
         return speller
@@ -96,7 +96,7 @@ def _read_npz(path: Path) -> dict[str, Any]:
     return variables
 
 
-def from_arrays(given: Mapping[str, Any], reading: Reading) -> Signal:
+def from_arrays(given: Mapping[str, Any], reading: ReadOptions) -> Signal:
     """`given` has keys of NAMES. Labels are one an epoch, one a sample, or one for each onset."""
     data, notes = _numbers(given, "data"), list[str]()
     if data.ndim not in (2, 3):
@@ -148,7 +148,7 @@ def _numbers(given: Mapping[str, Any], key: str) -> Array:
     return values if key == "data" else values.ravel().astype(float)
 
 
-def _timing(given: Mapping[str, Any], reading: Reading) -> tuple[float, float]:
+def _timing(given: Mapping[str, Any], reading: ReadOptions) -> tuple[float, float]:
     rate_hz = _numbers(given, "rate_hz")[0] if "rate_hz" in given else None
     start_s = _numbers(given, "start_s")[0] if "start_s" in given else 0.0
     if "times" in given and len(times := _numbers(given, "times")) > 1:

@@ -6,11 +6,11 @@ import numpy as np
 
 from p300bench import InputError
 from p300bench_datasets._bci2000 import read_bci2000
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     try:
         run = read_bci2000(path)
         onsets = run.onsets()

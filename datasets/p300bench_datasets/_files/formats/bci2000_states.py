@@ -14,7 +14,7 @@ from p300bench import Events
 from p300bench_datasets import _paradigms as paradigms
 from p300bench_datasets._bci2000 import characters_of, onsets_among
 from p300bench_datasets._files.label.marker_names import matching
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
 
 STIMULUS_STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "Flashing")
@@ -28,7 +28,7 @@ _OTHER_STATES = re.compile(
 _SYMBOL = re.compile(r"(?!EEG)(.+)_(\d{1,2})_(\d{1,2})")  # its name, row and column
 
 
-def apply(signal: Signal, reading: Reading) -> None:
+def apply(signal: Signal, reading: ReadOptions) -> None:
     """If the signal has the states, take its markers from them, and type them as not EEG."""
     if signal.epoched or signal.overridden:
         return
@@ -45,7 +45,7 @@ def apply(signal: Signal, reading: Reading) -> None:
         add_flashes(signal, states, reading, cells=cells)
 
 
-def _asks_for_other_markers(signal: Signal, reading: Reading) -> bool:
+def _asks_for_other_markers(signal: Signal, reading: ReadOptions) -> bool:
     """A file may have annotations or a trigger channel beside the states."""
     own = set(signal.markers["name"])
     return bool(reading.markers) or any(
@@ -76,7 +76,7 @@ def _values(signal: Signal, name: str) -> Array:
 def add_flashes(
     signal: Signal,
     states: Mapping[str, Array],
-    reading: Reading,
+    reading: ReadOptions,
     *,
     cells: Mapping[str, Array] | None = None,
     columns_first: bool = False,
@@ -127,7 +127,7 @@ def _coded_layout(
     events: Events,
     code: Array,
     character: Array,
-    reading: Reading,
+    reading: ReadOptions,
     columns_first: bool,
 ) -> dict[str, Any]:
     """Single symbols, the study's matrix, or for twelve codes the usual one. Else it is unknown."""

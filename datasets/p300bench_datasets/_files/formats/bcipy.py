@@ -10,7 +10,7 @@ import pandas as pd
 
 from p300bench import InputError
 from p300bench_datasets._files.formats.beside import beside
-from p300bench_datasets._files.formats.row_times import Timing
+from p300bench_datasets._files.formats.row_times import RowTimes
 from p300bench_datasets._files.messages import NoTrials, about
 from p300bench_datasets._files.table import Table
 from p300bench_datasets._files.text import read_text, to_number
@@ -39,7 +39,7 @@ def companions(path: Path) -> list[Path]:
     return [file for name in (TRIGGERS, *_SETTINGS) if (file := beside(path, name))]
 
 
-def events(path: Path, table: Table, timing: Timing, notes: list[str]) -> dict[str, pd.DataFrame]:
+def events(path: Path, table: Table, timing: RowTimes, notes: list[str]) -> dict[str, pd.DataFrame]:
     if not (file := beside(path, TRIGGERS)):
         raise NoTrials(
             f"BciPy keeps its markers in {TRIGGERS}, which is not beside it. Put it there, or "

@@ -17,7 +17,7 @@ from p300bench_datasets._files.formats.brainvision_binary import read_binary
 from p300bench_datasets._files.formats.brainvision_text import read_samples
 from p300bench_datasets._files.messages import listed
 from p300bench_datasets._files.names import microvolts_in
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 from p300bench_datasets._files.text import decimal_mark, read_text, to_number
 
@@ -49,7 +49,7 @@ def companions(path: Path) -> list[Path]:
     return [file for file in _files(path, _settings(_sections(path)), []) if file]
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     sections, notes = _sections(path), list[str]()
     settings = _settings(sections)
     if _is_average(settings):

@@ -17,7 +17,7 @@ from p300bench_datasets._files.names import (
     split_unit,
     usual_name,
 )
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.table import Table
 from p300bench_datasets._files.text import folded
 
@@ -49,7 +49,7 @@ class Columns:
 
 
 def sort_columns(
-    table: Table, reading: Reading, taken: tuple[str, ...], notes: list[str]
+    table: Table, reading: ReadOptions, taken: tuple[str, ...], notes: list[str]
 ) -> Columns:
     """`taken` names the columns that a tool's own reader turns into events."""
     _complete_header(table)

@@ -13,7 +13,7 @@ from p300bench_datasets._files.formats.columns import Columns, sort_columns
 from p300bench_datasets._files.formats.row_times import stated_rate, time_rows
 from p300bench_datasets._files.messages import counted, listed
 from p300bench_datasets._files.names import named_as_eeg, split_unit
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
 from p300bench_datasets._files.table import Table, parse_table
 from p300bench_datasets._files.text import folded, read_text
@@ -55,7 +55,7 @@ def likelihood(path: Path) -> int:
     return int(2 * len(numeric) > len(table.header))
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     notes = list[str]()
     table = _table(path, notes)
     stated_hz = (

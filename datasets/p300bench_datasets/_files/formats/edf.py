@@ -13,13 +13,13 @@ from p300bench_datasets._files.formats.mne_objects import add_annotations, sampl
 from p300bench_datasets._files.label.line_levels import is_restless
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import MARKER, named_as_eeg, named_as_other
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, marker_table
 
 _MOST_STATES = 16
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     records = Records(path)
     channels = [channel for channel in records.channels if not channel.holds_annotations]
     longest = max((c.length for c in channels if named_as_eeg(c.label)), default=np.inf)

@@ -12,7 +12,7 @@ from p300bench_datasets._files.formats.matlab import read_variables
 from p300bench_datasets._files.formats.mne_objects import add_annotations, from_epochs, from_raw
 from p300bench_datasets._files.label.marker_names import BOUNDARY_CODE, may_be_stimulus, spelled
 from p300bench_datasets._files.messages import library
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal, check_size, marker_table
 
 
@@ -24,7 +24,7 @@ def companions(path: Path) -> list[Path]:
     return [found] if found else []
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     fields, notes = _fields(path), list[str]()
     with library("an EEGLAB dataset"):
         shape = [int(fields.get(name, 1)) for name in ("nbchan", "pnts", "trials")]

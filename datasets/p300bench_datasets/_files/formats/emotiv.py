@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.formats.row_times import Timing
+from p300bench_datasets._files.formats.row_times import RowTimes
 from p300bench_datasets._files.messages import about, counted
 from p300bench_datasets._files.signal import Array, marker_table
 from p300bench_datasets._files.table import Table, read_table
@@ -44,7 +44,7 @@ def companions(path: Path) -> list[Path]:
     return [path.with_name(name)] if path.with_name(name).is_file() else []
 
 
-def events(path: Path, table: Table, timing: Timing, notes: list[str]) -> dict[str, pd.DataFrame]:
+def events(path: Path, table: Table, timing: RowTimes, notes: list[str]) -> dict[str, pd.DataFrame]:
     """Those in the rows, with their labels from the list of markers; or else that list."""
     rows, values = _in_rows(table)
     labels: dict[float, str] = {}

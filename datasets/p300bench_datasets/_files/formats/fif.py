@@ -8,7 +8,7 @@ import mne
 
 from p300bench_datasets._files.formats.mne_objects import from_epochs, from_raw
 from p300bench_datasets._files.messages import library
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal
 
 
@@ -21,7 +21,7 @@ def companions(path: Path) -> list[Path]:
     return list(takewhile(Path.is_file, map(path.with_name, names)))
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     with library("a FIF file of raw data or epochs") as warned:
         try:
             raw = mne.io.read_raw_fif(path, verbose="warning")

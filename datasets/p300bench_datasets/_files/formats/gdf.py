@@ -11,7 +11,7 @@ import numpy as np
 from p300bench import InputError
 from p300bench_datasets._files.messages import listed
 from p300bench_datasets._files.names import MARKER, named_as_eeg
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
 from p300bench_datasets._files.text import decode
 
@@ -55,7 +55,7 @@ class _Channel:
         return np.nan_to_num(values.round() if whole else self.digital(block)).astype(np.int64)
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     with path.open("rb") as file:
         head = file.read(_BLOCK)
         version = _version(head)

@@ -11,7 +11,7 @@ from p300bench import InputError
 from p300bench_datasets._files.formats.bci2000_states import STATES, STIMULUS_STATES, add_flashes
 from p300bench_datasets._files.label.marker_names import spelled
 from p300bench_datasets._files.messages import counted, library, listed
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Line, Signal, check_size, marker_table
 from p300bench_datasets._real import guger, wadsworth
 from p300bench_datasets._real.runs import onsets_of
@@ -41,7 +41,7 @@ def _has_states(names: Iterable[str]) -> bool:
     return "signal" in names and len(states.intersection(names)) > 1
 
 
-def read(variables: Variables, reading: Reading) -> Signal | None:
+def read(variables: Variables, reading: ReadOptions) -> Signal | None:
     """None if the variables are in none of these layouts."""
     top = _folded(variables)
     flat = top | _folded(top["states"]) if isinstance(top.get("states"), dict) else top
@@ -86,7 +86,7 @@ def _stated_rate_hz(variables: Variables) -> float | None:
 
 
 def _joined(
-    runs: list[_Run], rate_hz: float, channels: Iterable[str], reading: Reading, **layout: Any
+    runs: list[_Run], rate_hz: float, channels: Iterable[str], reading: ReadOptions, **layout: Any
 ) -> Signal:
     if len(counts := {len(run.data) for run in runs}) > 1:
         raise InputError(f"its runs have {listed(sorted(counts))} channels; expected one number")
@@ -105,7 +105,7 @@ def _joined(
     return signal
 
 
-def _competition(variables: Variables, reading: Reading) -> Signal:
+def _competition(variables: Variables, reading: ReadOptions) -> Signal:
     """II has one run. III has a block for each character: (blocks, samples, channels)."""
     signal, notes = np.asarray(variables["signal"]), list[str]()
     states = {name: variables[name.casefold()] for name in STATES if name.casefold() in variables}
@@ -152,7 +152,7 @@ def _guger_tables(struct: Variables) -> list[Array]:
     return tables if fit else []
 
 
-def _guger(tables: list[Array], reading: Reading) -> Signal:
+def _guger(tables: list[Array], reading: ReadOptions) -> Signal:
     runs = []
     for table in tables:
         states = {"StimulusCode": table[guger.CODE_ROW], "StimulusType": table[guger.TARGET_ROW]}
@@ -165,7 +165,7 @@ def _guger(tables: list[Array], reading: Reading) -> Signal:
     return signal
 
 
-def _santa_lucia(structs: list[dict[str, Any]], reading: Reading) -> Signal:
+def _santa_lucia(structs: list[dict[str, Any]], reading: ReadOptions) -> Signal:
     """BNCI 008-2014 and 009-2014: `y` is 1 during a non-target and 2 during a target."""
     first = structs[0]
     channels, groups = (

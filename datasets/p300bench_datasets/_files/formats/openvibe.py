@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from p300bench import InputError
-from p300bench_datasets._files.formats.row_times import Timing
+from p300bench_datasets._files.formats.row_times import RowTimes
 from p300bench_datasets._files.signal import marker_table
 from p300bench_datasets._files.table import Table
 from p300bench_datasets._files.text import to_number
@@ -25,7 +25,7 @@ def wrote(table: Table) -> bool:
     return table.find("Event Id") is not None and table.find("Event Date") is not None
 
 
-def events(path: Path, table: Table, timing: Timing, notes: list[str]) -> dict[str, pd.DataFrame]:
+def events(path: Path, table: Table, timing: RowTimes, notes: list[str]) -> dict[str, pd.DataFrame]:
     ids, dates = (table.words(table.find(name) or 0) for name in COLUMNS[:2])
     times = (c for c, name in enumerate(table.header) if name.casefold().startswith("time"))
     row_times_s = next(

@@ -30,7 +30,7 @@ _LONGEST_EPOCH_S = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class RowTimes:
     """The rows in time.
 
     Attributes:
@@ -66,7 +66,7 @@ def time_rows(
     stated_hz: float | None,
     asked_hz: float | None,
     notes: list[str],
-) -> Timing:
+) -> RowTimes:
     samples = np.cumsum(is_sample) - is_sample
     gaps = [int(is_sample[:row].sum()) for row in table.restarts]
     if columns.counter is not None:
@@ -75,9 +75,9 @@ def time_rows(
         stamps_s = _stamps_s(table, column, is_sample, asked_hz or stated_hz)
         if stamps_s is not None:
             clock = fit_clock(stamps_s, gaps)
-            return Timing(real_rate(clock.rate_hz, stated_hz, notes), clock.gaps, samples, clock)
+            return RowTimes(real_rate(clock.rate_hz, stated_hz, notes), clock.gaps, samples, clock)
     if rate_hz := stated_hz or asked_hz:
-        return Timing(rate_hz, gaps, samples, None)
+        return RowTimes(rate_hz, gaps, samples, None)
     names = listed(map(table.name, columns.times))
     cause = f"the times in {names} do not tell" if columns.times else "it has no times that tell"
     raise InputError(f"{cause} the sampling rate; add --rate HZ")

@@ -14,7 +14,7 @@ from p300bench import InputError
 from p300bench_datasets._files.formats.beside import beside
 from p300bench_datasets._files.formats.mne_objects import from_raw
 from p300bench_datasets._files.messages import library
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal, check_size, marker_table, merged
 from p300bench_datasets._files.text import read_text
 from p300bench_datasets._real.runs import onsets_of
@@ -54,7 +54,7 @@ def _require(path: Path, what: str, *endings: str) -> None:
         raise InputError(f"its {what} {path.stem}{endings[0]} is not in the same folder")
 
 
-def read_cnt(path: Path, reading: Reading) -> Signal:
+def read_cnt(path: Path, reading: ReadOptions) -> Signal:
     """ANT's is a RIFF container, and Neuroscan's is not."""
     head = _start(path, _NEUROSCAN_HEADER)
     if not (width := {b"RIFF": 4, b"RF64": 8}.get(head[:4])):
@@ -93,7 +93,7 @@ def is_curry_7(path: Path) -> bool:
     return any(part.suffix.lower() in (".dap", ".rs3") for part in companions(path))
 
 
-def read_curry(path: Path, reading: Reading) -> Signal:
+def read_curry(path: Path, reading: ReadOptions) -> Signal:
     if path.suffix.lower() == ".dat":
         _require(path, "header", ".dap")
         _require(path, "list of channels", ".rs3")
@@ -106,7 +106,7 @@ def is_egi(path: Path) -> bool:
     return 2 <= int.from_bytes(_start(path, 4), "big") <= 7
 
 
-def read_egi(path: Path, reading: Reading) -> Signal:
+def read_egi(path: Path, reading: ReadOptions) -> Signal:
     if not is_egi(path):
         raise InputError("it is not EGI's simple binary: it does not start with a version, 2 to 7")
     if _start(path, 4)[3] % 2:
@@ -123,7 +123,7 @@ def mff_companions(path: Path) -> list[Path]:
     return [p for p in parts if p != path and p.suffix.lower() in (".xml", ".bin", ".txt")]
 
 
-def read_mff(path: Path, reading: Reading) -> Signal:
+def read_mff(path: Path, reading: ReadOptions) -> Signal:
     """`path` is the signal inside the folder."""
     if not in_mff(path):
         raise InputError("EGI's signal is read with its folder, whose name has to end in .mff")
@@ -145,7 +145,7 @@ def is_nihon_kohden(path: Path) -> bool:
     return re.match(rb"(EEG|QI|DAE)-\d", _start(path, 8)) is not None
 
 
-def read_nihon_kohden(path: Path, reading: Reading) -> Signal:
+def read_nihon_kohden(path: Path, reading: ReadOptions) -> Signal:
     if not is_nihon_kohden(path):
         raise InputError(
             f"it is not Nihon Kohden's. If it is BrainVision's, put its header {path.stem}.vhdr "
@@ -166,20 +166,20 @@ def persyst_companions(path: Path) -> list[Path]:
     return [found] if found else []
 
 
-def read_persyst(path: Path, reading: Reading) -> Signal:
+def read_persyst(path: Path, reading: ReadOptions) -> Signal:
     if not persyst_companions(path):
         raise InputError("the signal that its line File= names is not in the same folder")
     return _read("Persyst", "persyst", path)
 
 
-def read_nicolet(path: Path, reading: Reading) -> Signal:
+def read_nicolet(path: Path, reading: ReadOptions) -> Signal:
     _require(path, "Nicolet header", ".head")
     return _read("Nicolet", "nicolet", path, ch_type="eeg")
 
 
-def read_eximia(path: Path, reading: Reading) -> Signal:
+def read_eximia(path: Path, reading: ReadOptions) -> Signal:
     return _read("eXimia", "eximia", path)
 
 
-def read_nedf(path: Path, reading: Reading) -> Signal:
+def read_nedf(path: Path, reading: ReadOptions) -> Signal:
     return _read("Neuroelectrics NEDF", "nedf", path, needs="defusedxml")

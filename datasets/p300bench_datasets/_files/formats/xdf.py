@@ -14,7 +14,7 @@ from p300bench_datasets._files.clean.clock import Clock, fit_clock, real_rate
 from p300bench_datasets._files.formats.xdf_markers import add_stream
 from p300bench_datasets._files.messages import library, listed
 from p300bench_datasets._files.names import MARKER
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Signal, check_size, marker_table
 
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -26,7 +26,7 @@ _BOOKKEEPING = ("timestamp", "counter", "interpolate", "hardwaremarker", "marker
 Stream = dict[str, Any]
 
 
-def read(path: Path, reading: Reading) -> Signal:
+def read(path: Path, reading: ReadOptions) -> Signal:
     notes: list[str] = []
     with library("XDF"):
         streams = _load(path, notes)
@@ -57,7 +57,7 @@ def read(path: Path, reading: Reading) -> Signal:
 
 
 def _add_markers(
-    signal: Signal, streams: list[Stream], eeg: Stream, clock: Clock, reading: Reading
+    signal: Signal, streams: list[Stream], eeg: Stream, clock: Clock, reading: ReadOptions
 ) -> None:
     asked = {name.casefold() for name in reading.markers}
     titles, apart = list[str](), []
@@ -191,7 +191,7 @@ def _holds_markers(stream: Stream) -> bool:
 
 
 def _eeg_stream(
-    streams: list[Stream], empty: list[str], reading: Reading, notes: list[str]
+    streams: list[Stream], empty: list[str], reading: ReadOptions, notes: list[str]
 ) -> Stream:
     """The only one of the type EEG; among several, the one with the channels asked for."""
     numeric = [stream for stream in streams if not isinstance(stream["time_series"], list)]

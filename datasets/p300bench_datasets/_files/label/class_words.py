@@ -20,7 +20,7 @@ _ANSWERED = re.compile(r"(?!\s*resp)[^/]+/\s*(resp|button|key|rt$)", re.I)
 
 
 @dataclass(frozen=True)
-class Worded:
+class ClassWords:
     """The markers that have a class's word anywhere in their names.
 
     Attributes:
@@ -33,7 +33,7 @@ class Worded:
     certain: bool = True
 
 
-def by_words(names: Collection[str]) -> Worded | None:
+def by_words(names: Collection[str]) -> ClassWords | None:
     """By the first pair of words of which both occur."""
     # target/response may be a target that was answered.
     possible = [name for name in names if may_be_stimulus(name) or _ANSWERED.match(name)]
@@ -48,7 +48,7 @@ def by_words(names: Collection[str]) -> Worded | None:
                 for word, among in ((rare, target), (usual, nontarget))
                 for name in among
             )
-            return Worded(target, nontarget, certain)
+            return ClassWords(target, nontarget, certain)
     return None
 
 

@@ -25,7 +25,7 @@ _N_PAIRS, _MOST_OF_A_CLASS = 40, 400
 
 def stimulus_warnings(recording: Recording) -> list[str]:
     labels = recording.events.labels
-    early = _Early.of(recording)
+    early = _EarlySamples.of(recording)
     if early is None or labels.all() or not labels.any():
         return []
     leaks: dict[str, tuple[float, _Window]] = {}
@@ -61,7 +61,7 @@ class _Window:
 
 
 @dataclass(frozen=True)
-class _Early:
+class _EarlySamples:
     """The early part of the trials. Samples count from `first`, which counts from the stimulus."""
 
     recording: Recording
@@ -77,7 +77,7 @@ class _Early:
             start = round(recording.start_s * rate_hz)
             first, stop = max(first, start), min(stop, start + recording.data.shape[-1])
         fits = 0 < stop - first <= recording.data.shape[-1]
-        return _Early(recording, first, stop - first) if fits else None
+        return _EarlySamples(recording, first, stop - first) if fits else None
 
     def windows(self) -> tuple[_Window, ...]:
         return _windows(self.n_samples, self.recording.rate_hz, self.recording.epoched)
@@ -126,7 +126,7 @@ def _weights(n_samples: int, rate_hz: float, epoched: bool) -> tuple[Array, Arra
     return np.array([w.kind for w in windows]), inside, before, changes
 
 
-def _measure_all(early: _Early, trials: Array) -> Array:
+def _measure_all(early: _EarlySamples, trials: Array) -> Array:
     """(trials, channels, windows), in the order that `_Window.measure` would put the trials."""
     recording = early.recording
     kinds, inside, before, changes = _weights(early.n_samples, recording.rate_hz, recording.epoched)
@@ -153,7 +153,7 @@ def _spread(labels: Array, n: int) -> tuple[Array, Array]:
     return targets[np.arange(n) * len(targets) // n], others[np.arange(n) * len(others) // n]
 
 
-def _suspects(early: _Early) -> dict[int, list[_Window]]:
+def _suspects(early: _EarlySamples) -> dict[int, list[_Window]]:
     """The channels on which one class nearly always beats the other, with their best windows."""
     labels, windows = early.recording.events.labels, early.windows()
     with np.errstate(over="ignore", invalid="ignore"):
@@ -173,7 +173,7 @@ def _suspects(early: _Early) -> dict[int, list[_Window]]:
     }
 
 
-def _judge(early: _Early, channel: int, window: _Window) -> float:
+def _judge(early: _EarlySamples, channel: int, window: _Window) -> float:
     """The window's AUC, or 0 if luck, overlap or a filter can explain it."""
     recording = early.recording
     trials = np.unique(_spread(recording.events.labels, _MOST_OF_A_CLASS))
@@ -222,7 +222,7 @@ def _log_chance(auc: float, sizes: list[list[int]]) -> float:
     return float((moments + theta[:, 0] * n_lost).min())
 
 
-def _later_difference(early: _Early, channel: int, window: _Window) -> float:
+def _later_difference(early: _EarlySamples, channel: int, window: _Window) -> float:
     """The largest difference between the classes when the window is moved over the response."""
     recording, length = early.recording, window.stop - window.baseline
     stop = round(_RESPONSE_S * recording.rate_hz) - early.first
@@ -234,7 +234,7 @@ def _later_difference(early: _Early, channel: int, window: _Window) -> float:
     return float(np.abs(medians[0] - medians[1]).max())
 
 
-def _warning(early: _Early, leaks: dict[str, tuple[float, _Window]]) -> str:
+def _warning(early: _EarlySamples, leaks: dict[str, tuple[float, _Window]]) -> str:
     names = sorted(leaks, key=lambda name: -leaks[name][0])
     auc, window = leaks[names[0]]
     start_ms, stop_ms = (round(1000 * early.time_s(at)) for at in (window.start, window.stop))

@@ -10,7 +10,7 @@ import pandas as pd
 from p300bench import InputError
 from p300bench_datasets._files.label.marker_names import matching, may_be_stimulus, number_of, tally
 from p300bench_datasets._files.messages import listed
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Signal, merged
 
 ANNOTATIONS = "annotations"  # the name of the file's own list of events
@@ -21,24 +21,24 @@ Tables = dict[str, pd.DataFrame]
 
 
 def choose(
-    stated: Tables, read_spare: Callable[[], Tables], reading: Reading, signal: Signal
+    stated: Tables, read_candidates: Callable[[], Tables], reading: ReadOptions, signal: Signal
 ) -> Tables:
-    """The sources to use. The spare ones count only where the `stated` lack what is asked for."""
-    notes, slack = signal.notes, max(1.5, _SAME_MOMENT_S * signal.rate_hz)
+    """The sources to use. The candidates count only where the `stated` lack what is asked for."""
+    notes, tolerance = signal.notes, max(1.5, _SAME_MOMENT_S * signal.rate_hz)
     spoken = (*reading.target, *reading.nontarget)
     n_stimuli = sum(map(_n_stimuli, stated.values()))
     suffices = all(_holding(stated, [word]) for word in spoken) and n_stimuli >= _FEWEST_STIMULI
-    tables = stated if suffices else stated | read_spare()
+    tables = stated if suffices else stated | read_candidates()
     if len(tables) < 2:
         return tables
-    chosen = _by_flags(stated, tables, reading, slack)
+    chosen = _by_flags(stated, tables, reading, tolerance)
     if chosen and ANNOTATIONS in stated and _n_stimuli(signal.markers) < _FEWEST_STIMULI:
         chosen[ANNOTATIONS] = signal.markers  # mere remarks
     if not chosen:
-        chosen = _distinct(stated if n_stimuli >= _FEWEST_STIMULI else tables, slack)
+        chosen = _distinct(stated if n_stimuli >= _FEWEST_STIMULI else tables, tolerance)
         if len(chosen) > 1:
             notes.append(_disagreement(chosen))
-    elif unused := [name for name in _distinct(chosen | stated, slack) if name not in chosen]:
+    elif unused := [name for name in _distinct(chosen | stated, tolerance) if name not in chosen]:
         counts = (f"{name} ({len(tables[name])})" for name in unused)
         notes.append(
             f"the markers are those of {listed(chosen)}; not scored are those of "
@@ -47,7 +47,7 @@ def choose(
     return chosen
 
 
-def combined(tables: Tables, reading: Reading) -> pd.DataFrame:
+def combined(tables: Tables, reading: ReadOptions) -> pd.DataFrame:
     """Markers are named `SOURCE/CODE` if there are several sources, or if a flag names them so."""
     spoken = (*reading.target, *reading.nontarget, *reading.distractor)
     several = len(tables.keys() - {ANNOTATIONS}) > 1
@@ -81,7 +81,7 @@ def _holding(tables: Tables, spoken: list[str] | tuple[str, ...]) -> Tables:
     return {source: table for source, table in found.items() if len(table)}
 
 
-def _by_flags(stated: Tables, tables: Tables, reading: Reading, slack: float) -> Tables:
+def _by_flags(stated: Tables, tables: Tables, reading: ReadOptions, tolerance: float) -> Tables:
     """Each word is looked for in the sources chosen so far, then in the stated, then in all."""
     chosen: Tables = {}
     spoken = (*reading.target, *reading.nontarget, *reading.distractor)
@@ -92,13 +92,15 @@ def _by_flags(stated: Tables, tables: Tables, reading: Reading, slack: float) ->
         if len(found) > 1:  # the source that has the other words too is the one that is meant
             n_words = {s: sum(bool(_holding({s: tables[s]}, [w])) for w in spoken) for s in found}
             most = [source for source in found if n_words[source] == max(n_words.values())]
-            found = _distinct(_holding({source: tables[source] for source in most}, spoken), slack)
+            found = _distinct(
+                _holding({source: tables[source] for source in most}, spoken), tolerance
+            )
         if len(found) > 1:
             raise InputError(f"{word!r} is in several places: {_disagreement(found)}")
         chosen |= {source: tables[source] for source in found}
     n_targets = sum(map(len, _holding(chosen, reading.target).values()))
     if chosen and not reading.nontarget and n_targets == sum(map(len, chosen.values())):
-        return _distinct(chosen | tables, slack)  # the non-targets are elsewhere
+        return _distinct(chosen | tables, tolerance)  # the non-targets are elsewhere
     return chosen
 
 
@@ -111,16 +113,16 @@ def _disagreement(tables: Tables) -> str:
     )
 
 
-def _distinct(tables: Tables, slack: float) -> Tables:
+def _distinct(tables: Tables, tolerance: float) -> Tables:
     """Of those that agree, the one with the most markers."""
     kept: list[str] = []
     for source in sorted(tables, key=lambda source: -len(tables[source])):
-        if not any(_repeats(tables[source], tables[other], slack) for other in kept):
+        if not any(_repeats(tables[source], tables[other], tolerance) for other in kept):
             kept.append(source)
     return {source: table for source, table in tables.items() if source in kept}
 
 
-def _repeats(table: pd.DataFrame, other: pd.DataFrame, slack: float) -> bool:
+def _repeats(table: pd.DataFrame, other: pd.DataFrame, tolerance: float) -> bool:
     """Whether `other` has each of its markers within `slack` samples, and few more."""
     if len(table) < 0.9 * len(other):
         return False
@@ -128,8 +130,8 @@ def _repeats(table: pd.DataFrame, other: pd.DataFrame, slack: float) -> bool:
     for key in set(keys):
         mine = table["sample"].to_numpy()[keys == key]
         theirs = np.r_[np.sort(other["sample"].to_numpy()[other_keys == key]), np.inf]
-        nearest = np.minimum(np.searchsorted(theirs, mine - slack), len(theirs) - 1)
-        if (theirs[nearest] > mine + slack).any():
+        nearest = np.minimum(np.searchsorted(theirs, mine - tolerance), len(theirs) - 1)
+        if (theirs[nearest] > mine + tolerance).any():
             return False
     return True
 

@@ -11,13 +11,13 @@ from p300bench_datasets._files.label.marker_choice import ANNOTATIONS, Tables, c
 from p300bench_datasets._files.label.trigger_lines import onsets
 from p300bench_datasets._files.messages import listed, unknown
 from p300bench_datasets._files.names import MARKER, may_hold_markers, split_unit
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Line, Signal, marker_table
 
 _SUMS = ("STI101", "STI 014")  # beside them, each bit or event may have a channel of its own
 
 
-def add_markers(signal: Signal, reading: Reading, stepping: Collection[int]) -> None:
+def add_markers(signal: Signal, reading: ReadOptions, stepping: Collection[int]) -> None:
     """Settle the signal's markers. `stepping` are the rows that hold a few levels."""
     if signal.epoched:
         if reading.markers:
@@ -104,26 +104,26 @@ def _meant(spoken: str, known: list[str]) -> list[str]:
     ]
 
 
-def _found(sources: _Sources, reading: Reading, stepping: Collection[int]) -> Tables:
+def _found(sources: _Sources, reading: ReadOptions, stepping: Collection[int]) -> Tables:
     """What the file names or types as markers comes before what only looks like them."""
     signal, rows = sources.signal, sources.rows
     typed = [n for n, r in rows.items() if r in signal.triggers or MARKER.match(split_unit(n)[0])]
     summary = sources.read([name for name in _SUMS if name in typed][:1])
     own = [ANNOTATIONS] if len(signal.markers) else []
     named = [*own, *signal.lines, *signal.streams, *([] if summary else typed)]
-    spare = [
+    candidates = [
         name
         for name, row in rows.items()
         if name not in (*named, *summary)
         and (name in typed or (row in stepping and may_hold_markers(name)))
     ]
     stated = sources.read(named) | summary
-    tables = choose(stated, lambda: sources.read(spare), reading, signal)
+    tables = choose(stated, lambda: sources.read(candidates), reading, signal)
     if not tables:
         signal.notes += sources.why_empty(named)
-    elif guessed := [name for name in tables if name in spare and name not in typed]:
+    elif guessed := [name for name in tables if name in candidates and name not in typed]:
         signal.notes.append(f"taken for markers: {listed(guessed)} (--markers overrides this)")
-    elif summary.keys() & tables.keys() and (single := [n for n in spare if n in typed]):
+    elif summary.keys() & tables.keys() and (single := [n for n in candidates if n in typed]):
         signal.notes.append(
             f"the markers are those of {listed(summary)}; --markers chooses among {listed(single)}"
         )

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from p300bench import InputError
-from p300bench_datasets._files.label.class_words import Worded, akin, by_words
+from p300bench_datasets._files.label.class_words import ClassWords, akin, by_words
 from p300bench_datasets._files.label.marker_names import (
     as_value,
     matching,
@@ -15,7 +15,7 @@ from p300bench_datasets._files.label.marker_names import (
     without_value,
 )
 from p300bench_datasets._files.messages import NoTrials, counted, listed
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 
 _MOST_NAMED = 8
 
@@ -31,7 +31,9 @@ class TargetUnknown(InputError):
     """The user has yet to say which marker is the target."""
 
 
-def choose(counts: dict[str, int], reading: Reading, epoched: bool, notes: list[str]) -> Classes:
+def choose(
+    counts: dict[str, int], reading: ReadOptions, epoched: bool, notes: list[str]
+) -> Classes:
     if not counts:
         raise NoTrials(
             "it has no markers. They may be annotations, a trigger channel, a channel or column "
@@ -126,7 +128,7 @@ def _resolved(
     return list(dict.fromkeys(names))
 
 
-def _by_numbers(counts: dict[str, int], epoched: bool) -> Worded | None:
+def _by_numbers(counts: dict[str, int], epoched: bool) -> ClassWords | None:
     """The labels +1 and -1; in epochs also 1 and 0."""
     numbers = {number_of(name) for name in counts}
     if numbers != {1, -1} and not (epoched and numbers == {1, 0}):
@@ -134,7 +136,7 @@ def _by_numbers(counts: dict[str, int], epoched: bool) -> Worded | None:
     stimuli = list(filter(may_be_stimulus, counts))
     target = [name for name in stimuli if number_of(name) == 1]
     nontarget = [name for name in stimuli if name not in target]
-    return Worded(target, nontarget) if target and nontarget else None
+    return ClassWords(target, nontarget) if target and nontarget else None
 
 
 def _like(target: list[str], counts: dict[str, int]) -> list[str]:
@@ -144,7 +146,7 @@ def _like(target: list[str], counts: dict[str, int]) -> list[str]:
     return [name for name in others if (number_of(name) is None) in kinds] or others
 
 
-def _advice(counts: dict[str, int], own: Worded | None) -> InputError:
+def _advice(counts: dict[str, int], own: ClassWords | None) -> InputError:
     if len(counts) == 1:
         return NoTrials(f"it has one class only; expected two or more markers. {found(counts)}")
     if own:

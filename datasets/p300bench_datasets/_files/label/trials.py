@@ -14,7 +14,7 @@ from p300bench_datasets._files.label.leaks import stimulus_warnings
 from p300bench_datasets._files.label.marker_names import may_be_stimulus, number_of, tally
 from p300bench_datasets._files.label.wave_marks import Marks
 from p300bench_datasets._files.messages import NoTrials, counted
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 from p300bench_datasets._files.signal import Array, Signal
 
 CONDITIONS = ("isi_s", "target_probability", "day", "stimulus_type", "response_mode")
@@ -24,7 +24,7 @@ _SAME_MOMENT_S = 0.01
 _ROLES: dict[str, Any] = {"target": "target", "nontarget": "nontarget"}
 
 
-def label(signal: Signal, reading: Reading, marks: Marks | None = None) -> Recording:
+def label(signal: Signal, reading: ReadOptions, marks: Marks | None = None) -> Recording:
     """The scored trials of a joined signal. They may be of one class only: see `require_both`."""
     notes = list(signal.notes)
     by_text = bool(reading.text) and not reading.target
@@ -77,7 +77,7 @@ def _spoiled(rows: pd.DataFrame, signal: Signal) -> Array | None:
     return touched if touched.any() else None
 
 
-def _stimuli(signal: Signal, reading: Reading, notes: list[str]) -> pd.DataFrame:
+def _stimuli(signal: Signal, reading: ReadOptions, notes: list[str]) -> pd.DataFrame:
     counts = tally(signal.markers["name"])
     chosen = targets.choose(counts, reading, signal.epoched, notes)
     guessed = not (reading.nontarget or reading.distractor) and len(chosen.nontarget) > 1
@@ -92,7 +92,7 @@ def _stimuli(signal: Signal, reading: Reading, notes: list[str]) -> pd.DataFrame
     return rows.assign(role=rows["name"].map(roles))
 
 
-def _flashes(signal: Signal, reading: Reading) -> pd.DataFrame:
+def _flashes(signal: Signal, reading: ReadOptions) -> pd.DataFrame:
     """The markers that are a speller's flashes: of rows and columns, single symbols or groups."""
     markers, matrix = signal.markers, _matrix(signal, reading)
     if "lit" in markers:
@@ -117,7 +117,7 @@ def _flashes(signal: Signal, reading: Reading) -> pd.DataFrame:
     return rows.assign(role=rows["code"].astype(int))
 
 
-def _matrix(signal: Signal, reading: Reading) -> tuple[str, ...]:
+def _matrix(signal: Signal, reading: ReadOptions) -> tuple[str, ...]:
     """The study's, the recording's own, or the usual one. A key such as `Del` cannot be spelled."""
     if reading.matrix or not (signal.grid and signal.symbols):
         return reading.matrix or paradigms.MATRIX
@@ -150,7 +150,9 @@ def _one_a_sample(rows: pd.DataFrame, signal: Signal, notes: list[str]) -> pd.Da
     return single
 
 
-def _adapted(rows: pd.DataFrame, signal: Signal, reading: Reading, marks: Marks | None) -> Events:
+def _adapted(
+    rows: pd.DataFrame, signal: Signal, reading: ReadOptions, marks: Marks | None
+) -> Events:
     timed = rows["sample"].notna().all()
     onset_s = rows["sample"].to_numpy() / signal.rate_hz if timed else None
     stimuli = paradigms.Stimuli(onset_s, rows["role"].to_numpy(), rows["run"].to_numpy())
@@ -173,7 +175,7 @@ def _adapted(rows: pd.DataFrame, signal: Signal, reading: Reading, marks: Marks 
 
 
 def _speller(
-    stimuli: paradigms.Stimuli, rows: pd.DataFrame, signal: Signal, reading: Reading
+    stimuli: paradigms.Stimuli, rows: pd.DataFrame, signal: Signal, reading: ReadOptions
 ) -> Events:
     known = {
         name: rows[name].to_numpy(int)

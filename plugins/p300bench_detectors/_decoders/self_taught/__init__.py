@@ -6,13 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300bench import Flashes, Recipe, stage
-from p300bench_detectors._decoders.self_taught.basis import Basis
+from p300bench_detectors._decoders.self_taught.basis import WaveBasis
 from p300bench_detectors._decoders.self_taught.evidence import (
     Sums,
     learn_prior,
     log_evidence_unlearnt,
 )
-from p300bench_detectors._decoders.self_taught.grand_average import Crowd, crowd_of, selections_in
+from p300bench_detectors._decoders.self_taught.grand_average import (
+    GrandAverage,
+    grand_average_of,
+    selections_in,
+)
 from p300bench_detectors._decoders.self_taught.restart import better_beliefs
 from p300bench_detectors._decoders.self_taught.selection import Selection
 from p300bench_detectors._decoders.self_taught.whitening import Whitener, fit_whitener
@@ -60,12 +64,12 @@ class SelfTaught:
         self._sums: dict[Selection, Sums] = {}  # of the finished selections
         self._current: Selection | None = None
         self._layout: Layout | None = None
-        self._crowd: Crowd | None = None
+        self._grand_average: GrandAverage | None = None
         self._n_new = 0  # samples since the whitener was fitted
         sessions = [self._matched(session) for session in reversed(calibration) if len(session)]
         own = [s for s in sessions if s.trials.own is None or s.trials.own.all()]
         if others := [session for session in sessions if session not in own]:
-            self._crowd = crowd_of(others, self._basis)
+            self._grand_average = grand_average_of(others, self._basis)
         if own:
             self._refit([one for session in own for one in selections_in(session, self._basis)])
 
@@ -105,7 +109,7 @@ class SelfTaught:
     def _matched(self, flashes: Flashes) -> Flashes:
         if self._layout is None:
             self._layout = Layout.of(flashes.trials)
-            self._basis = Basis.at_rate(min(_GRID_HZ, flashes.trials.rate_hz))
+            self._basis = WaveBasis.at_rate(min(_GRID_HZ, flashes.trials.rate_hz))
         trials = self._layout.matched(flashes.trials)
         return Flashes(trials, flashes.onset_s, flashes.lit, flashes.selection)
 
@@ -117,7 +121,9 @@ class SelfTaught:
             self._sums = {one: Sums.of(one, self._whitener) for one in finished}
         signal = np.vstack([one.signal for one in selections])
         self._guess = (
-            self._crowd.whitened(self._whitener, signal, self._basis) if self._crowd else None
+            self._grand_average.whitened(self._whitener, signal, self._basis)
+            if self._grand_average
+            else None
         )
         self._learn()
 
@@ -159,5 +165,5 @@ class SelfTaught:
     def _trust(self) -> float:
         """A prior learnt from few selections, on many components, is too sure of itself."""
         n_seen = sum(1 + selection.labelled for selection in self._sums)
-        doubt = self.caution * np.sqrt(len(self._whitener.spatial) / 10) / (n_seen + 1.5)
-        return max(1 - doubt, _LEAST_TRUST)
+        discount = self.caution * np.sqrt(len(self._whitener.spatial) / 10) / (n_seen + 1.5)
+        return max(1 - discount, _LEAST_TRUST)

@@ -17,7 +17,7 @@ _LEAST_VARIANCE = 1e-3  # of the greatest
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class WaveBasis:
     """With independent standard normal weights, the columns give a wave of unit energy.
 
     Attributes:
@@ -28,7 +28,7 @@ class Basis:
     table: Floats
 
     @classmethod
-    def at_rate(cls, rate_hz: float) -> "Basis":
+    def at_rate(cls, rate_hz: float) -> "WaveBasis":
         lags_s = np.arange(np.ceil(LENGTH_S * rate_hz) * _STEPS + 1) / _STEPS / rate_hz
         envelope = np.sqrt(_ELSEWHERE + _bell(lags_s - _LIKELY_S[0], _LIKELY_S[1]))
         envelope *= np.minimum(lags_s / _EDGES_S[0], 1)

@@ -18,7 +18,7 @@ ENERGY = 1.5  # expected of a wave: the square of one trial's separation, in sta
 
 _ENERGIES = (1, 3, 9)  # times that, while nothing is known of the person
 _ONE_SOURCE = 0.75  # of the energy, if one place on the scalp dominates
-_CROWD_SIZES = (0.0, 0.6, 1.2)  # equally likely sizes of other people's wave in this person
+_GRAND_AVERAGE_GAINS = (0.0, 0.6, 1.2)  # equally likely sizes of other people's wave in this person
 _SPACE_WEIGHT, _TIME_WEIGHT = 1.5, 2.0  # of the first prior, in well-measured parts of the wave
 _N_UPDATES = 2
 
@@ -50,18 +50,18 @@ class Prior:
     Attributes:
         time: The Cholesky factor of the first.
         variances: The eigenvalues of the second, along `axes`.
-        crowd: Other people's mean wave, if there are any.
+        grand_average: Other people's mean wave, if there are any.
     """
 
     time: Floats
     variances: Floats
     axes: Floats
-    crowd: Floats | None = None
+    grand_average: Floats | None = None
 
     @classmethod
-    def broad(cls, shape: tuple[int, ...], crowd: Floats | None = None) -> "Prior":
+    def broad(cls, shape: tuple[int, ...], grand_average: Floats | None = None) -> "Prior":
         n_waves, n = shape
-        return cls(np.eye(n_waves), np.full(n, ENERGY / n), np.eye(n), crowd)
+        return cls(np.eye(n_waves), np.full(n, ENERGY / n), np.eye(n), grand_average)
 
     def diagonalised(self, sums: Sums) -> tuple[Floats, Floats]:
         """How precisely each of some independent courses in time is measured, and the courses."""
@@ -73,15 +73,15 @@ class Prior:
         return _log_mean_exp(
             [
                 fit + _gaussian(precisions, courses.mT @ rest @ self.axes, self.variances)
-                for fit, rest in _less_the_crowd(sums, self.crowd)
+                for fit, rest in _less_grand_average(sums, self.grand_average)
             ]
         )
 
 
-def learn_prior(past: Sums, crowd: Floats | None) -> Prior:
+def learn_prior(past: Sums, grand_average: Floats | None) -> Prior:
     """Favour the places and times at which the person's wave has been seen (MacKay's updates)."""
     n_waves, n = past.products.shape
-    prior = Prior.broad((n_waves, n), crowd)
+    prior = Prior.broad((n_waves, n), grand_average)
     for _ in range(_N_UPDATES):
         precisions, courses = prior.diagonalised(past)
         uncertainty = 1 / (precisions[:, None] + 1 / prior.variances)
@@ -92,16 +92,18 @@ def learn_prior(past: Sums, crowd: Floats | None) -> Prior:
         space = _SPACE_WEIGHT * energy / n * np.eye(n) + in_space.T @ in_space
         time = _TIME_WEIGHT * np.eye(n_waves) + in_time @ in_time.T
         variances, axes = np.linalg.eigh(space / (_SPACE_WEIGHT + measured.max(axis=1).sum()))
-        prior = Prior(np.linalg.cholesky(time * n_waves / np.trace(time)), variances, axes, crowd)
+        prior = Prior(
+            np.linalg.cholesky(time * n_waves / np.trace(time)), variances, axes, grand_average
+        )
     return prior
 
 
-def log_evidence_unlearnt(sums: Sums, crowd: Floats | None) -> Floats:
+def log_evidence_unlearnt(sums: Sums, grand_average: Floats | None) -> Floats:
     """While nothing is learnt: for weak and strong waves, spread out or from one source."""
     n = sums.products.shape[-1]
     precisions, courses = Prior.broad(sums.products.shape[-2:]).diagonalised(sums)
     found = []
-    for fit, rest in _less_the_crowd(sums, crowd):
+    for fit, rest in _less_grand_average(sums, grand_average):
         seen = courses.mT @ rest
         for energy in ENERGY * np.array(_ENERGIES):
             found.append(fit + _gaussian(precisions, seen, np.full(n, energy / n)))
@@ -109,14 +111,16 @@ def log_evidence_unlearnt(sums: Sums, crowd: Floats | None) -> Floats:
     return _log_mean_exp(found)
 
 
-def _less_the_crowd(sums: Sums, crowd: Floats | None) -> Iterator[tuple[Floats | float, Floats]]:
-    """For each size of the crowd's wave: its log likelihood, and the products that it leaves."""
-    if crowd is None:
+def _less_grand_average(
+    sums: Sums, grand_average: Floats | None
+) -> Iterator[tuple[Floats | float, Floats]]:
+    """For each gain of the grand average: its log likelihood, and the products it leaves."""
+    if grand_average is None:
         yield 0.0, sums.products
         return
-    for size in _CROWD_SIZES:
-        explained = size * sums.gram @ crowd
-        fit = np.sum(size * crowd * (sums.products - explained / 2), axis=(-2, -1))
+    for size in _GRAND_AVERAGE_GAINS:
+        explained = size * sums.gram @ grand_average
+        fit = np.sum(size * grand_average * (sums.products - explained / 2), axis=(-2, -1))
         yield fit, sums.products - explained
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300bench import Flashes, stage
-from p300bench_detectors._decoders.self_taught.basis import Basis
+from p300bench_detectors._decoders.self_taught.basis import WaveBasis
 from p300bench_detectors._decoders.self_taught.selection import Selection
 from p300bench_detectors._decoders.self_taught.whitening import Whitener, channel_scales
 from p300bench_detectors._shared.arrays import Floats
@@ -16,12 +16,12 @@ _LIMIT = 4.0  # times a channel's median deviation
 
 
 @dataclass(frozen=True, eq=False)
-class Crowd:
+class GrandAverage:
     """`wave` is (lags, channels), in units of a person's usual change from sample to sample."""
 
     wave: Floats
 
-    def whitened(self, whitener: Whitener, signal: Floats, basis: Basis) -> Floats:
+    def whitened(self, whitener: Whitener, signal: Floats, basis: WaveBasis) -> Floats:
         """(waves, components): how it would look in this person's whitened signal."""
         white = whitener.of_wave(self.wave * _scale(signal))
         waves = basis.on_grid
@@ -29,18 +29,18 @@ class Crowd:
 
 
 @stage("other subjects")
-def crowd_of(sessions: Sequence[Flashes], basis: Basis) -> Crowd | None:
+def grand_average_of(sessions: Sequence[Flashes], basis: WaveBasis) -> GrandAverage | None:
     usable = [one.take(slice(_MOST_FLASHES)) for one in sessions]
     waves = [_wave(one, basis) for one in usable if 0 < one.trials.y.sum() < len(one)]
-    return Crowd(np.mean(waves, axis=0)) if waves else None
+    return GrandAverage(np.mean(waves, axis=0)) if waves else None
 
 
-def selections_in(session: Flashes, basis: Basis) -> list[Selection]:
+def selections_in(session: Flashes, basis: WaveBasis) -> list[Selection]:
     numbers = np.zeros(len(session)) if session.selection is None else session.selection
     return [Selection(session.take(numbers == number), basis) for number in np.unique(numbers)]
 
 
-def _wave(session: Flashes, basis: Basis) -> Floats:
+def _wave(session: Flashes, basis: WaveBasis) -> Floats:
     """By least squares, which undoes the overlap of the responses."""
     selections = selections_in(session, basis)
     signal = np.vstack([one.signal[one.usable] for one in selections])

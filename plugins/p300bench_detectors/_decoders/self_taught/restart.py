@@ -14,12 +14,12 @@ _MARGIN = 1.0  # of log evidence, by which another reading has to be better
 
 
 def better_beliefs(
-    selections: Sequence[Sums], beliefs: Sequence[Floats], crowd: Floats | None
+    selections: Sequence[Sums], beliefs: Sequence[Floats], grand_average: Floats | None
 ) -> list[Floats] | None:
     """Judged under priors that have learnt nothing. None if the present choices stand."""
     present = [int(belief.argmax()) for belief in beliefs]
     readings = np.unique([present, *_readings(selections, _pooled(selections, [present]))], axis=0)
-    evidence = log_evidence_unlearnt(_pooled(selections, readings.tolist()), crowd)
+    evidence = log_evidence_unlearnt(_pooled(selections, readings.tolist()), grand_average)
     now = evidence[(readings == present).all(axis=1)][0]
     if evidence.max() < now + _MARGIN:
         return None

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from p300bench import Flashes
-from p300bench_detectors._decoders.self_taught.basis import LENGTH_S, Basis
+from p300bench_detectors._decoders.self_taught.basis import LENGTH_S, WaveBasis
 from p300bench_detectors._shared.arrays import Bools, Floats
 
 _SETTLING = 2  # samples after a hole, which have too little before them to be predicted
@@ -20,7 +20,7 @@ class Selection:
         belief: Each candidate's probability.
     """
 
-    def __init__(self, first: Flashes, basis: Basis) -> None:
+    def __init__(self, first: Flashes, basis: WaveBasis) -> None:
         self.basis, self.labelled = basis, first.trials.labels is not None
         self._origin_s = first.onset_s[0] + min(first.trials.start_s, 0)
         self._sums = np.zeros((0, len(first.trials.channels) + 1))

@@ -178,3 +178,7 @@ def test_values_that_look_alike_have_different_digests():
     values += [np.zeros(5000), np.arange(5000) == 2500, np.arange(5000) == 2501]
     values += [partial(toy.recording, 1), partial(toy.recording, 2), lambda: 1, lambda: 2]
     assert len({digest(value) for value in values}) == len(values)
+
+
+def test_every_part_of_the_harness_that_reuse_watches_exists():
+    assert [name for name in code._CORE_FILES if not any(code._CORE.glob(name))] == []

@@ -19,7 +19,7 @@ from eeg_files import CHANNELS, FLAGS, RATE_HZ, assert_same, read
 from p300bench import InputError
 from p300bench_datasets._files import formats
 from p300bench_datasets._files.find.folders import find_recordings
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 
 EEG = files.generate(n_trials=12)
 NUMBERED = EEG.but(channels=("E1", "E2", "E3"))
@@ -181,7 +181,7 @@ def samples():
     ],
 )
 def test_public_samples_agree_with_mne(name, other, samples):
-    signal = formats.read(samples / name, Reading())
+    signal = formats.read(samples / name, ReadOptions())
     raw = other(samples / name, verbose="error").pick("eeg")
     rows = [signal.channels.index(channel) for channel in raw.ch_names]
     volts = signal.data[rows] * (1 if signal.units[0] == "V" else 1e-6)
@@ -193,7 +193,7 @@ def test_public_samples_agree_with_mne(name, other, samples):
 
 
 def test_the_gdf_sample_agrees_with_its_reference(samples):
-    signal = formats.read(samples / "test_gdf211.gdf", Reading())
+    signal = formats.read(samples / "test_gdf211.gdf", ReadOptions())
     reference = pd.read_csv(samples / "test_gdfX.ref.csv", sep=";")
     assert (signal.rate_hz, signal.channels) == (512, ["chan 1", "chan 2", "chan 3"])
     expected = reference[signal.channels].to_numpy().T

@@ -32,6 +32,7 @@ _DOWNLOADERS = (
 
 
 def offline() -> bool:
+    """Reads the switch as the core does, whose own function is not public."""
     return os.environ.get("P300BENCH_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
 
 

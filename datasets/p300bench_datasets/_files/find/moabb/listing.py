@@ -11,13 +11,13 @@ from p300bench import Dataset, InputError, Session, Skip
 from p300bench_datasets._files.find.moabb import on_disk, subjects
 from p300bench_datasets._files.find.moabb.calling import contained, dataset_named
 from p300bench_datasets._files.find.sessions import Collection, FoundSession
-from p300bench_datasets._files.options import Reading
+from p300bench_datasets._files.options import ReadOptions
 
 # Its loader gives a session in virtual reality and one at a screen, but it announces one.
 _MORE_THAN_ANNOUNCED = {"Cattan2019_VR": 2}
 
 
-def open_moabb(name: str, reading: Reading) -> Collection:
+def open_moabb(name: str, reading: ReadOptions) -> Collection:
     if importlib.util.find_spec("moabb") is None:
         raise InputError(f"moabb:{name} needs MOABB. Install it with: pip install moabb")
     subjects.forget()
@@ -31,7 +31,7 @@ class _Listing:
     """A `Dataset`'s `sessions`. Called plainly, it loads and downloads nothing."""
 
     name: str
-    reading: Reading
+    reading: ReadOptions
 
     def __call__(self) -> list[Session]:
         return self._as_sessions(self.found(None))

@@ -4,6 +4,7 @@ import pandas as pd
 from scipy import stats
 
 from p300bench_detectors._shared.studies.report import Basis
+from p300bench_detectors._shared.studies.split import counted
 
 MIN_RECORDINGS, MIN_SUBJECTS, MIN_DAYS = 3, 2, 3
 ALPHA = 0.05
@@ -14,10 +15,6 @@ RULE = (
     f"(Fisher's one-sided test, p < {ALPHA}). A trend takes only such subjects, each with at "
     f"least {MIN_DAYS} days."
 )
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
 
 
 def size(used: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from p300bench_detectors._shared.studies.report import Basis, Measured
 UNTESTABLE = "too few recordings, or no spread"
 
 
-class Outcome(NamedTuple):
+class Significance(NamedTuple):
     """A test's statistic, such as t, with its p and the number of values behind it."""
 
     name: str
@@ -28,34 +28,36 @@ class Outcome(NamedTuple):
 def resting_on(basis: Basis, rows: dict[str, Any]) -> dict[str, Measured]:
     """The rows with their basis. Where that is too little, no test shows its p."""
     return {
-        name: Measured(value.text(basis.enough) if isinstance(value, Outcome) else value, basis)
+        name: Measured(
+            value.text(basis.enough) if isinstance(value, Significance) else value, basis
+        )
         for name, value in rows.items()
     }
 
 
-def paired_test(first: pd.Series, second: pd.Series) -> Outcome | str:
+def paired_test(first: pd.Series, second: pd.Series) -> Significance | str:
     if not (second - first).std() > 1e-12:
         return UNTESTABLE
     t, p = stats.ttest_rel(second, first)
-    return Outcome("t", t, p, len(first))
+    return Significance("t", t, p, len(first))
 
 
-def welch_test(first: pd.Series, second: pd.Series) -> Outcome | str:
+def welch_test(first: pd.Series, second: pd.Series) -> Significance | str:
     if not (first.std() > 0 and second.std() > 0):
         return UNTESTABLE
     t, p = stats.ttest_ind(second, first, equal_var=False)
-    return Outcome("t", t, p, len(first) + len(second))
+    return Significance("t", t, p, len(first) + len(second))
 
 
-def between_against_within(sessions: pd.DataFrame) -> Outcome | str:
+def between_against_within(sessions: pd.DataFrame) -> Significance | str:
     """One-way analysis of variance, with a row for each session."""
     if len(sessions) < 2 or not np.ptp(sessions.to_numpy(), axis=1).any():
         return UNTESTABLE
     f, p = stats.f_oneway(*sessions.to_numpy())
-    return Outcome("F", f, p, len(sessions))
+    return Significance("F", f, p, len(sessions))
 
 
-def regression(x: pd.Series, y: pd.Series, groups: pd.Series | None = None) -> Outcome | str:
+def regression(x: pd.Series, y: pd.Series, groups: pd.Series | None = None) -> Significance | str:
     """Least squares, with an intercept for each group."""
     keys = np.zeros(len(x)) if groups is None else groups
     x, y = (v - v.groupby(keys).transform("mean") for v in (x, y))
@@ -65,4 +67,4 @@ def regression(x: pd.Series, y: pd.Series, groups: pd.Series | None = None) -> O
     slope = x @ y / (x @ x)
     error = np.sqrt(((y - slope * x) ** 2).sum() / df / (x @ x))
     p = 2 * stats.t.sf(abs(slope) / error, df) if error else float(slope == 0)
-    return Outcome("slope", slope, p, len(x))
+    return Significance("slope", slope, p, len(x))
