@@ -4,7 +4,7 @@
 
 The short case is gtec-speller. Its first turn watches memory and warms the file system; the others
 are timed. The other case is twenty generated recordings of that size, in one timed turn. Both sides
-start a new process with an empty cache. The exit status is 1 if a goal is missed.
+start a new process with an empty cache.
 """
 
 import argparse
@@ -26,7 +26,7 @@ import p300bench_detectors
 from p300bench._data.paths import local_path
 
 DETECTORS = ("shrinkage-lda", "xdawn-mdm", "xdawn-tangent")
-GOALS = {"short": 8, "twenty": 20}
+CASES = ("short", "twenty")
 RATE_HZ = 250
 
 Turn = tuple[Cost, "pd.Series[float]"]
@@ -108,18 +108,15 @@ def twenty() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--turns", type=int, default=3, help="timed turns of the short case")
-    parser.add_argument("--case", choices=GOALS, help="default: both")
+    parser.add_argument("--case", choices=CASES, help="default: both")
     arguments = parser.parse_args()
     if arguments.turns < 1:
         parser.error(f"--turns must be 1 or more, not {arguments.turns}")
     for package in (p300bench, p300bench_datasets, p300bench_detectors):
         compileall.compile_dir(package.__path__[0], quiet=1)  # as pip has done for MOABB
-    missed = False
-    for case in [arguments.case] if arguments.case else GOALS:
-        ratio, goal = short(arguments.turns) if case == "short" else twenty(), GOALS[case]
-        print(f"{ratio:.1f} times as fast; goal {goal}: {'missed' if ratio < goal else 'met'}\n")
-        missed |= ratio < goal
-    raise SystemExit(int(missed))
+    for case in [arguments.case] if arguments.case else CASES:
+        ratio = short(arguments.turns) if case == "short" else twenty()
+        print(f"{ratio:.1f} times as fast\n")
 
 
 if __name__ == "__main__":

@@ -1,95 +1,103 @@
-"""Measure the reference detectors, and robust-fusion's lead and parts, on the public recordings.
+"""Measure robust-fusion's lead, and what each of its parts adds, on the public recordings.
 
-    python benchmarks/fusion.py [references] [lead] [ablation] [reduction] [--out DIR] [--jobs N]
+    python benchmarks/fusion.py [lead] [ablation] [reduction] [--out DIR] [--jobs N]
 
-Of each dataset's subjects, sorted, the first, third and so on shaped robust-fusion's design.
+`lead` reads the published results and fits nothing. Datasets are weighted as on the leaderboard.
 Results in DIR are reused.
 """
 
 import argparse
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import p300bench
 
 OURS = "robust-fusion"
 REFERENCES = ["shrinkage-lda", "swlda", "toeplitz-lda", "xdawn-mdm", "xdawn-tangent", "eegnet"]
-WITHIN, CALIBRATION = "within-session", "calibration"
-SPELLERS = ["akimpech", "gtec-speller"]
-
-# A child has too few targets for a calibration, and Muse subjects 3 and 4 are near chance.
-DATASETS = {
-    "akimpech": {"protocols": [WITHIN, CALIBRATION], "sessions": ["1"]},
-    "gtec-speller": {"protocols": [WITHIN, CALIBRATION]},
-    "muse-visual": {"protocols": [WITHIN, CALIBRATION], "subjects": ["1", "2"]},
-    "muse-auditory": {"protocols": [WITHIN, CALIBRATION]},
-    "guess-the-number": {"protocols": [WITHIN]},
+PUBLISHED = Path(__file__).parents[1] / "leaderboard/results.csv"
+SPELLERS = [
+    "akimpech",
+    "gtec-speller",
+    "bci2000-sample",
+    "guger-speller",
+    "wadsworth-sample",
+    "robot-panel",
+]
+RANKED = [*SPELLERS, "guess-the-number", "muse-visual", "muse-auditory"]
+# A child, and some of the Muse's sessions, have too few targets for a calibration.
+PROTOCOLS = {"within-session": RANKED, "calibration": SPELLERS}
+SHAPED_THE_DESIGN = {
+    "akimpech": ["ACS", "ASR", "DLP", "FSZ", "IZH", "JLP", "JST", "LGP", "XCL"],
+    "gtec-speller": ["S1", "S4"],
+    "guess-the-number": [
+        "DolniBela_17",
+        "Horazdovice_20141204_015",
+        "Stankov_26_01_2015_11",
+        "Tachov_26_3_2015_08",
+        "blatnice20141023_10",
+        "blatnice20141023_24",
+    ],
+    "muse-visual": ["1"],
+    "muse-auditory": ["1"],
 }
-ABLATION = {
-    "the default band, 0.5-20 Hz": "band_hz=[0.5,20]",
-    "no whitening in space": "whiten_space=false",
-    "no soft limit": "limit=none",
-    "no whitening in time": "whiten_time=false",
-    "no prior on the wave": "denoise=false",
-    "no jitter": "jitter_s=none",
-    "no tangent space": "tangent=false",
-}
+ABLATION = [
+    "band_hz=[0.5,20]",
+    "whiten_space=false",
+    "limit=none",
+    "whiten_time=false",
+    "denoise=false",
+    "jitter_s=none",
+    "tangent=false",
+]
 
 
-def measure(detectors, out, jobs, datasets=DATASETS):
-    """A row for each session, protocol and detector, and whether its subject shaped the design."""
-    tables = []
-    for dataset, options in datasets.items():
-        table = p300bench.run(dataset, detectors, out=out / dataset, jobs=jobs, **options)
-        if table.status.isin(["failed", "timeout"]).any():
-            raise SystemExit(f"a job failed: see {out / dataset / 'results.csv'}")
-        table = table[table.status == "ok"]
-        tables.append(table.assign(shaped=table.subject.isin(sorted(set(table.subject))[::2])))
-    return pd.concat(tables)
+def measure(datasets, detectors, protocol, out, jobs):
+    table = p300bench.run(datasets, detectors, protocol, out=out, jobs=jobs)
+    if table.status.isin(["failed", "timeout"]).any():
+        raise SystemExit(f"a job failed: see {out / 'results.csv'}")
+    return by_subject(table)
 
 
-def means(rows, metric="auc"):
-    """The mean over sessions, with a column for each detector."""
-    return rows.pivot_table(metric, ["dataset", "protocol"], "detector", sort=False)
+def by_subject(results):
+    """Each subject's mean AUC, with a column for each detector."""
+    return results.pivot_table("auc", ["dataset", "subject"], "detector", sort=False)
 
 
-def summary(values):
-    """Average a value for each dataset and protocol: over all datasets, and over the spellers."""
-    return {
-        WITHIN: values.xs(WITHIN, level="protocol").mean(),
-        CALIBRATION: values.xs(CALIBRATION, level="protocol")[SPELLERS].mean(),
-    }
-
-
-def references(out, jobs):
-    rows = measure(REFERENCES, out, jobs)
-    show("AUC", means(rows)[REFERENCES])
-    show("Balanced accuracy", means(rows, "balanced_accuracy")[REFERENCES])
+def against(auc, detector, others):
+    """The detector's AUC less each other's: the weighted mean, and the subjects won and lost."""
+    differences = auc[others].rsub(auc[detector], axis=0)
+    datasets = differences.groupby("dataset")
+    mean = np.average(datasets.mean(), axis=0, weights=np.sqrt(datasets.size()))
+    wins, losses = (differences > 0).sum(), (differences < 0).sum()
+    return pd.DataFrame({"difference": mean, "wins": wins, "losses": losses})
 
 
 def lead(out, jobs):
-    rows = measure([OURS, *REFERENCES], out, jobs)
-    gains = {}
-    for label, chosen in {"shaped the design": rows.shaped, "the others": ~rows.shaped}.items():
-        auc = means(rows[chosen])
-        gains[label] = auc[OURS] - auc[REFERENCES].max(axis=1)
-    show("AUC above the best reference", pd.DataFrame(gains))
-    show("Its mean", pd.DataFrame({label: summary(gain) for label, gain in gains.items()}))
+    results = pd.read_csv(PUBLISHED, dtype={"subject": str})
+    auc = by_subject(results.query("dataset in @RANKED and protocol == 'within-session'"))
+    shaped = np.array([subject in SHAPED_THE_DESIGN.get(d, ()) for d, subject in auc.index])
+    for title, rows in {"shaped the design": shaped, "did not": ~shaped}.items():
+        show(f"The lead on the {rows.sum()} who {title}", against(auc[rows], OURS, REFERENCES))
+    datasets = auc.groupby("dataset").mean()
+    show(
+        "The lead over each dataset's best reference", datasets[OURS] - datasets[REFERENCES].T.max()
+    )
 
 
 def ablation(out, jobs):
-    variants = {label: f"{OURS}:{change}" for label, change in ABLATION.items()}
-    rows = measure({OURS: OURS} | variants, out, jobs)
-    auc = means(rows[~rows.shaped])
-    table = {label: summary(auc[label] - auc[OURS]) for label in ABLATION}
-    show("Change in AUC, on subjects who did not shape the design", pd.DataFrame(table).T)
+    variants = {change: f"{OURS}:{change}" for change in ABLATION}
+    for protocol, datasets in PROTOCOLS.items():
+        auc = measure(datasets, {OURS: OURS} | variants, protocol, out, jobs)
+        show(f"What each part adds, {protocol}, {len(auc)} subjects", against(auc, OURS, ABLATION))
 
 
 def reduction(out, jobs):
     detectors = {OURS: OURS, "every channel": f"{OURS}:max_components=none"}
-    rows = measure(detectors, out, jobs, {"wadsworth-sample": {"protocols": [WITHIN]}})
-    show("AUC with 64 channels", means(rows))
+    show(
+        "AUC with 64 channels", measure("wadsworth-sample", detectors, "within-session", out, jobs)
+    )
 
 
 def show(title, table):
@@ -97,7 +105,7 @@ def show(title, table):
 
 
 def main():
-    parts = {part.__name__: part for part in (references, lead, ablation, reduction)}
+    parts = {part.__name__: part for part in (lead, ablation, reduction)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--out", type=Path, default=Path("results/fusion"))

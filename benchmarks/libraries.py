@@ -22,7 +22,7 @@ from p300bench._prepare import decimation
 from p300bench_detectors._shared.riemann import logm, riemannian_mean, spectral
 from p300bench_detectors._shared.spatial import erp_covariances, xdawn
 
-GOAL = 2
+LEAST_RATIO = 2
 TURNS = 3
 TOLERANCE = 1e-3  # of the answer's standard deviation
 N_SAMPLES = 32
@@ -128,7 +128,7 @@ def main():
             ratios.append(their_s / our_s)
             times = f"{their_s * 1e3:.1f} | {our_s * 1e3:.1f}"
             print(f"| {work} | {way} | {times} | {ratios[-1]:.1f} |")
-    raise SystemExit(int(min(ratios) < GOAL))
+    raise SystemExit(int(min(ratios) < LEAST_RATIO))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Make this folder anew: `update.py published` or `update.py baseline`."""
+"""Make this folder anew: `update.py published [PART ...]` or `update.py baseline`."""
 
 import os
 import shutil
@@ -8,7 +8,25 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent
+STORE = "results/published"
 SUMMARIES = ("leaderboard.md", "leaderboard.html", "leaderboard.csv", "pairs.csv", "results.csv")
+DECODERS = "--detector self-taught --detector kindermans-em"
+
+# For each part, its folder, and the options of the runs that make its tables.
+PARTS = {
+    "main": (".", ["--suite leaderboard/suite.toml"]),
+    "papers": ("papers", ["--suite papers"]),
+    "learning-curve": ("learning-curve", ["--suite leaderboard/learning-curve/suite.toml"]),
+    "replay": (
+        "replay",
+        [
+            "--suite leaderboard/replay/suite.toml",
+            f"--add --protocol replay:calibration=0 {DECODERS}",
+            f"--add --dataset guess-the-number --protocol replay:calibration=0,others=true "
+            f"{DECODERS} --detector robust-fusion --detector toeplitz-lda",
+        ],
+    ),
+}
 
 
 def python(*words: str) -> None:
@@ -24,18 +42,25 @@ def baseline() -> None:
     shutil.copytree(out / "store", HERE / "baseline/store")
 
 
-def published() -> None:
-    """Its store stays in results/published, so a second time only what changed is refitted."""
-    python(
-        "-m", "p300bench", "run", "--suite", "leaderboard/suite.toml", "--out", "results/published"
-    )
-    for name in (*SUMMARIES, "leaderboard.tex", "run.json"):
-        shutil.copy(ROOT / "results/published" / name, HERE)
-    python("docs/figures/headline.py", "leaderboard")
+def publish(part: str) -> None:
+    """The parts share one store, which stays, so only what is new or changed is fitted."""
+    folder, runs = PARTS[part]
+    for options in runs:
+        python("-m", "p300bench", "run", *options.split(), "--out", STORE)
+    (HERE / folder).mkdir(exist_ok=True)
+    for name in (*SUMMARIES, "run.json"):
+        shutil.copy(ROOT / STORE / name, HERE / folder)
+    if part == "main":
+        shutil.copy(ROOT / STORE / "leaderboard.tex", HERE)
+        python("docs/figures/headline.py", "leaderboard")
 
 
 if __name__ == "__main__":
-    commands = {"baseline": baseline, "published": published}
-    if len(sys.argv) != 2 or sys.argv[1] not in commands:
-        sys.exit(__doc__)
-    commands[sys.argv[1]]()
+    match sys.argv[1:]:
+        case ["baseline"]:
+            baseline()
+        case ["published", *parts] if set(parts) <= set(PARTS):
+            for part in parts or PARTS:
+                publish(part)
+        case _:
+            sys.exit(f"{__doc__} The parts are {', '.join(PARTS)}.")

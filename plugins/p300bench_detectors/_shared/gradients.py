@@ -94,7 +94,7 @@ def _dot(a: Array, b: Array) -> Array:
 def _descend(
     spectra: Array, inverses: Array, right: Floats, tolerance: Floats, *, relative: bool
 ) -> Floats | None:
-    """Step each right side until its squared error is within `goal`, or that share of its first."""
+    """Step each right side until its squared error is within `tolerance`, or that share of it."""
     left = right.astype(spectra.dtype, order="C")
     solved, found, active = np.zeros(left.shape), np.zeros_like(left), np.arange(len(tolerance))
     direction = _multiply(inverses, left)

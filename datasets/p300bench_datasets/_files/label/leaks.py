@@ -69,7 +69,7 @@ class _EarlySamples:
     n_samples: int
 
     @staticmethod
-    def of(recording: Recording) -> "_Early | None":
+    def of(recording: Recording) -> "_EarlySamples | None":
         rate_hz = recording.rate_hz
         first = int(np.floor((_EARLY_S[0] - _BASELINE_S) * rate_hz))
         stop = int(np.ceil(_EARLY_S[1] * rate_hz))

@@ -154,7 +154,12 @@ def command(tmp_path, out, *detectors):
     for detector in detectors:
         words += ["--detector", detector]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-m", "p300bench", *words], **pipes)
+    # A shell starts background jobs with Ctrl-C ignored, and a child would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([sys.executable, "-m", "p300bench", *words], **pipes)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def finish(process):

@@ -30,9 +30,12 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def fake(home):
+def fake(home, monkeypatch):
     from moabb.datasets.fake import FakeDataset
 
+    # Unless it is set, each instance names a new temporary folder, and so other data.
+    code = FakeDataset(paradigm="p300", event_list=("Target", "NonTarget")).code
+    monkeypatch.setenv(f"MNE_DATASETS_{code.upper()}_PATH", str(home))
     return FakeDataset
 
 
