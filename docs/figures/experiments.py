@@ -1,4 +1,4 @@
-"""Run the code of docs/experiments.md, and draw its pictures from the results.
+"""Run the code of docs/guides/experiments.md, and draw its pictures from the results.
 
 python docs/figures/experiments.py
 """
@@ -24,7 +24,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73")
 
 def run_page() -> dict[str, Any]:
     """Leaves the results in the working folder, and returns the Python example's variables."""
-    page = (DOCS / "experiments.md").read_text("utf-8").replace("\\\n", "")
+    page = (DOCS / "guides/experiments.md").read_text("utf-8").replace("\\\n", "")
     for command in re.findall(r"^p300bench run .*", page, re.M):
         subprocess.run([sys.executable, "-m", *shlex.split(command), "--jobs", "1"], check=True)
     variables: dict[str, Any] = {}

@@ -27,7 +27,7 @@ def _in_a_scratch_folder(tmp_path, monkeypatch):
 
 def test_your_own_detector(tmp_path):
     rows = set()
-    for language, code in blocks("docs/own-detector.md"):
+    for language, code in blocks("docs/guides/own-detector.md"):
         if named := re.match(r"# (\w+\.py)\n", code):
             (tmp_path / named[1]).write_text(code)
         elif language == "python":
@@ -45,7 +45,7 @@ def test_your_own_detector(tmp_path):
     assert list(table["n_targets"]) == [10, 10]
 
 
-@pytest.mark.parametrize("page", ["docs/api.md", "docs/running.md"])
+@pytest.mark.parametrize("page", ["docs/reference/api.md", "docs/reference/running.md"])
 def test_the_python_examples_print_an_auc(page, capsys):
     (code,) = [code for language, code in blocks(page) if language == "python"]
     exec(code, {})
@@ -53,13 +53,13 @@ def test_the_python_examples_print_an_auc(page, capsys):
 
 
 def test_the_example_suite_can_be_read(tmp_path):
-    (code,) = [code for language, code in blocks("docs/running.md") if language == "toml"]
+    (code,) = [code for language, code in blocks("docs/reference/running.md") if language == "toml"]
     (tmp_path / "suite.toml").write_text(code)
     assert read_suite("suite.toml").detectors[1].options == {"threshold": 0.6}
 
 
 def test_the_api_page_names_the_whole_api():
-    page = (ROOT / "docs/api.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/api.md").read_text("utf-8")
     assert [name for name in p300bench.__all__ if not re.search(rf"[`.]{name}\b", page)] == []
 
 

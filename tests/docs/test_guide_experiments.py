@@ -1,4 +1,4 @@
-"""docs/experiments.md runs as written, and gives the values that it shows."""
+"""docs/guides/experiments.md runs as written, and gives the values that it shows."""
 
 import re
 import shlex
@@ -13,7 +13,11 @@ from p300bench._cli import main
 
 pytestmark = pytest.mark.real
 
-PAGE = (Path(__file__).parents[2] / "docs/experiments.md").read_text("utf-8").replace("\\\n", "")
+PAGE = (
+    (Path(__file__).parents[2] / "docs/guides/experiments.md")
+    .read_text("utf-8")
+    .replace("\\\n", "")
+)
 ROUNDING = 0.001  # the page has three decimals
 
 

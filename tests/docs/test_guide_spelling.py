@@ -1,4 +1,4 @@
-"""docs/spelling-speed.md runs as written, and gives the values that it shows."""
+"""docs/guides/spelling-speed.md runs as written, and gives the values that it shows."""
 
 import re
 import runpy
@@ -13,7 +13,11 @@ import p300bench
 from p300bench._cli import main
 from probes import records
 
-PAGE = (Path(__file__).parents[2] / "docs/spelling-speed.md").read_text("utf-8").replace("\\\n", "")
+PAGE = (
+    (Path(__file__).parents[2] / "docs/guides/spelling-speed.md")
+    .read_text("utf-8")
+    .replace("\\\n", "")
+)
 LOOP, *FILES = re.findall(r"```python\n(.*?)```", PAGE, re.S)
 COLUMNS = ["selections_right", "rounds", "net_per_minute", "sitting_per_minute"]
 

@@ -25,7 +25,8 @@ def open_dataset(source: Any, **options: Any) -> Dataset:
 
     For a name, `options` are that dataset's parameters. For the rest they say what the source does
     not: `target` and `nontarget` (one marker or a list), `rate_hz`, `unit`, `channels`, `markers`,
-    `paradigm`; for epochs `start_s`; for an array `labels` and `onset_s`. See docs/file-formats.md.
+    `paradigm`; for epochs `start_s`; for an array `labels` and `onset_s`.
+    See docs/reference/file-formats.md.
     """
     return resolve_dataset(source, options)
 

@@ -1,1 +1,1 @@
-"""The folder of immutable result files. Its format is described in docs/store.md."""
+"""The folder of immutable result files. Its format is described in docs/reference/store.md."""

@@ -258,7 +258,7 @@ def test_the_described_mne_calls_give_such_epochs():
 
 
 def test_the_guide_s_code_runs(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[3] / "docs/estimator.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/guides/estimator.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
     assert re.search(r"\[\[\d\.\d+", capsys.readouterr().out)

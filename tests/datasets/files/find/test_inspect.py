@@ -12,7 +12,7 @@ import eeg_files as files
 import p300bench
 from p300bench._cli import main
 
-GUIDE = (Path(__file__).parents[4] / "docs" / "own-recording.md").read_text("utf-8")
+GUIDE = (Path(__file__).parents[4] / "docs/guides/own-recording.md").read_text("utf-8")
 EEG = files.generate(n_trials=8)
 
 

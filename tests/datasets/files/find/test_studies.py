@@ -1,4 +1,4 @@
-"""The worked examples of docs/study-files.md, on generated files."""
+"""The worked examples of docs/reference/study-files.md, on generated files."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,7 @@ import p300bench
 from eeg_files import RATE_HZ
 from p300bench import InputError
 
-PAGE = (Path(__file__).parents[4] / "docs" / "study-files.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[4] / "docs/reference/study-files.md").read_text("utf-8")
 EXAMPLES = re.findall(
     r"`reproduce (\w+)`\.[^#]*?`([\w-]+\.toml)`:\n\n```toml\n(.*?)```", PAGE, re.S
 )
