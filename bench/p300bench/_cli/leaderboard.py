@@ -40,6 +40,10 @@ _HEADINGS = {
 }
 _LEAST_WIDTHS = {"95% interval": 106, "Balanced accuracy": 91, "Behind first": 80}
 _LEAST_REPLAY_WIDTHS = {"95% interval": 110, "Behind first": 96, "Wins–losses": 87}
+_SIMULATED = (
+    "These data are simulated, so they do not say which detector suits real EEG. "
+    "For that, run `p300bench run --suite public`, or give your own recording as --dataset."
+)
 _WIDE = 110
 _LONG_NAME = 28
 _LEAST_ROOM = 20  # for names, beside the numbers
@@ -54,16 +58,20 @@ def print_leaderboard(report: Report) -> None:
         _print_ranking(board, width)
         parts = parts_of(board, report.boards) if board.overall else [board]
         subsets = " ".join(text for _, text in subset_notes(parts, report.collection.datasets))
-        texts = (*warnings_about(board), str(verdict(board)), *about_unranked(board), subsets)
+        texts = (*warnings_about(board), *map(str, verdict(board)), *about_unranked(board), subsets)
         for text in filter(None, texts):
-            _wrap(text, width)
+            _wrap(text, width, indent="  ")
         print()
     if shown:
-        _wrap(_legend(shown), width)
+        legend = _legend(shown, width)
+        size = max(map(len, legend)) + 2
+        for term, meaning in legend.items():
+            _wrap(meaning, width, indent=" " * size, start=term.ljust(size))
+        print()
+    if shown and all(board.simulated for board in shown):
+        _wrap(_SIMULATED, width)
     if warning := optimism(sweep for board in shown for sweep in board.sweeps):
         _wrap(warning, width)
-    if shown and report.learning:
-        print()
     for curve in widest(report.learning):
         _print_learning(curve, width)
     if report.learning:
@@ -73,6 +81,7 @@ def print_leaderboard(report: Report) -> None:
     _print_remarks(tables.problems(report.collection), _MOST_PROBLEMS, width)
     notes = tables.notes(report.collection)  # the warnings stand beside their rankings
     others = [row for row in notes.rows if not str(row[0]).startswith(WARNING)]
+    others.sort(key=lambda row: not str(row[0]).startswith("adapted:"))  # the legend points to them
     _print_remarks(notes._replace(rows=others), _MOST_NOTES, width)
 
 
@@ -121,28 +130,31 @@ def _print_tight(title: str, rows: list[list[str]], width: int) -> None:
     print()
 
 
-def _legend(boards: list[Board]) -> str:
-    parts = []
+def _legend(boards: list[Board], width: int) -> dict[str, str]:
+    """What the headings and signs of these rankings mean."""
+    terms = {}
     if not all(board.replayed for board in boards):
-        parts.append('"all no" is the accuracy of always answering no.')
+        terms["AUC"] = "how often a target outscores a non-target; 0.5 is guessing and 1 is perfect"
+        if width >= _LEAST_WIDTHS["Balanced accuracy"]:
+            terms["bal acc"] = "balanced accuracy, the mean of sensitivity and specificity"
+        terms["acc, all no"] = 'the accuracy, and what always answering "no" would score'
     if any(board.replayed for board in boards):
-        parts.append(
-            '"net" is the net rate: right less wrong selections a minute. "sitting" adds the time '
-            'of calibration, "right" is the share of selections, and "bits" are a minute.'
-        )
+        terms["net"] = "the net rate, which is right minus wrong selections a minute"
+        terms["right, rounds"] = "the share of right selections, and the rounds of flashes for each"
+        terms["sitting"] = "the net rate if the time of calibration counts too"
+        terms["bits"] = "the information transfer rate, in bits a minute"
     if any(board.pairs for board in boards):
         measures = " or ".join({board.measure.name: 0 for board in boards})
-        parts.append(
-            f'"behind" (in {measures}) and "won–lost" (in subjects) are against the first row.'
-        )
+        terms["behind"] = f"how far its {measures} is below the first row's"
+        terms["won–lost"] = "in how many subjects it scored higher and lower than the first row"
+    terms["cost, ch"] = "the computing time for one session, and the number of channels used"
     if any(standing.tied for board in boards for standing in board.standings):
-        parts.append("= marks a tie.")
-    parts.append('"ch" is the number of channels used.')
+        terms["="] = "a tie; no two detectors of that rank differ significantly"
     if any("Adapted" in tables.short_ranking(board).columns for board in boards):
-        parts.append("* could not run as published on some of these data; the notes say why.")
+        terms["*"] = "could not run as published on some of these data; the notes say why"
     if any(board.unranked for board in boards):
-        parts.append("† is not ranked, and its means cover only the sessions that it finished.")
-    return " ".join(parts)
+        terms["†"] = "not ranked; its means cover only the sessions that it finished"
+    return terms
 
 
 def _print_remarks(table: Table, most: int, width: int) -> None:
@@ -154,11 +166,12 @@ def _print_remarks(table: Table, most: int, width: int) -> None:
         print(f"Further {kind} are in leaderboard.md and results.csv.")
 
 
-def _wrap(text: str, width: int, indent: str = "") -> None:
+def _wrap(text: str, width: int, indent: str = "", start: str = "") -> None:
     print(
         textwrap.fill(
             one_line(text),
             width,
+            initial_indent=start,
             subsequent_indent=indent,
             break_on_hyphens=False,
             break_long_words=False,

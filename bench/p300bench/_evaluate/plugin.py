@@ -9,39 +9,43 @@ from p300bench._plugins.hooks import hookimpl
 @hookimpl
 def p300bench_protocols() -> list[Protocol]:
     return [
-        Protocol("within-session", protocols.within_session, summary="Five blocks in time"),
+        Protocol(
+            "within-session",
+            protocols.within_session,
+            summary="Cuts each session into five blocks; each is tested after training on the rest",
+        ),
         Protocol(
             "calibration",
             protocols.calibration,
-            summary="The first 20% trains; calibration:0.1 sets the share",
+            summary="Trains on a session's first 20% and tests the rest; calibration:0.1 takes 10%",
         ),
         Protocol(
             "learning-curve",
             protocols.learning_curve,
-            summary="The second half is tested; 10%, 20%, ... 100% of the first half train",
+            summary="Trains on 10%, 20%, ... of a session's first half, and tests the second half",
         ),
         Protocol(
             "transfer",
             protocols.calibration,
             sources=protocols.other_subjects,
-            summary="The first 20% and all other subjects train",
+            summary="Trains on a session's first 20% and all other subjects, and tests the rest",
         ),
         Protocol(
             "cross-session",
             protocols.whole_session,
             sources=protocols.other_sessions,
-            summary="The subject's other sessions train",
+            summary="Trains on the subject's other sessions",
         ),
         Protocol(
             "cross-subject",
             protocols.whole_session,
             sources=protocols.other_subjects,
-            summary="All other subjects train",
+            summary="Trains on all other subjects",
         ),
         Protocol(
             "shuffled",
             protocols.shuffled,
-            summary="MOABB's five shuffled folds; prone to leak",
+            summary="MOABB's five shuffled folds; overlapping epochs can inflate the scores",
             leaky=True,
         ),
         Replay.with_settings({}),
@@ -55,6 +59,6 @@ def p300bench_metrics() -> list[Metric]:
         Metric(
             "interval",
             metrics.interval_metrics,
-            summary="Hits at 90% coincidence with a marked wave, FP1 and FP2",
+            summary="Whether a detected wave overlaps the marked one by 90%",
         ),
     ]

@@ -19,6 +19,9 @@ class Answer(NamedTuple):
     short: str
     detail: str
 
+    def __str__(self) -> str:
+        return f"{self.question} {self.short}. {self.detail}"
+
 
 class Verdict(NamedTuple):
     best: Answer
@@ -26,11 +29,7 @@ class Verdict(NamedTuple):
     cost: Answer
 
     def __str__(self) -> str:
-        best, sure, cost = self
-        return (
-            f"{best.short}. {best.detail} {sure.short}. {sure.detail} "
-            f"Cost: {cost.short}. {cost.detail}"
-        )
+        return " ".join(map(str, self))
 
 
 def verdict(board: Board) -> Verdict:
@@ -138,7 +137,7 @@ def _sure(board: Board) -> tuple[str, str]:
     if pairs[nearest].p_holm < ALPHA and not pairs[nearest].parted:
         lead += " The mean and the test point different ways."
     if unclear:
-        return "Not significant", f"These subjects do not tell it from {listed(unclear)}. {lead}"
+        return "No significant lead", f"The test cannot tell it from {listed(unclear)}. {lead}"
     if untested := [name for name in pairs if name not in rivals]:
         lead += f" Too few subjects to test it against {listed(untested)}."
     return "A significant lead", lead
@@ -172,12 +171,15 @@ def _cost(board: Board) -> tuple[str, str]:
     first = board.leader
     prepare, fit, detect = (duration(first.means[f"{p}_s"]) for p in ("prepare", "fit", "detect"))
     last = "decode all selections" if board.replayed else "detect, over all folds"
-    detail = f"{prepare} to prepare, {fit} to fit and {detect} to {last}."
+    detail = (
+        f"{first.detector} takes {prepare} to prepare the trials, {fit} to train "
+        f"and {detect} to {last}."
+    )
     tied = [standing for standing in board.standings if standing.rank == 1]
     cheapest = min(tied, key=lambda standing: standing.means["total_s"], default=first)
     if cheapest is not first:
         detail += (
-            f" The cheapest of the tied is {cheapest.detector}, "
+            f" The fastest of rank 1 is {cheapest.detector}, "
             f"at {duration(cheapest.means['total_s'])}."
         )
     return f"{duration(first.means['total_s'])} a session", detail

@@ -87,7 +87,7 @@ class RobustFusion:
 
     def _fit_others(self, others: Trials) -> CrossSubjectScorer:
         n_subjects = 1 if others.subject is None else len(np.unique(others.subject))
-        note(f"other subjects to borrow from: {n_subjects}")
+        note(f"other subjects that it learnt from: {n_subjects}")
         fit, x, y = replace(self, tangent=False)._learner(others, None)
         return CrossSubjectScorer(fit(x, y)[0], n_subjects)
 

@@ -47,7 +47,8 @@ def pick_channels(
     chosen += [int(row) for row in ranked if row not in chosen][: count - len(chosen)]
     lacking = ", ".join(name for name in wanted if name not in usable)
     used = ", ".join(trials.channels[row] for row in sorted(chosen))
-    note(f"no signal at {lacking}: used {used}" if lacking else f"picked {used}")
+    picked = f"used {used}, where the classes differ most in the training trials"
+    note(f"no signal at {lacking}: used {used}" if lacking else picked)
     return chosen
 
 
@@ -90,6 +91,6 @@ def reject_artefacts(
     peak_uv = np.maximum(flat.max(axis=1), -flat.min(axis=1))
     keep = peak_uv <= limit_uv
     if keep.sum() < min(least, len(keep)):
-        note(f"too few training trials stay within {limit_uv:g} µV: kept the quietest")
+        note(f"too few training trials stay within {limit_uv:g} µV, so the quietest were used")
         keep[np.argsort(peak_uv, kind="stable")[:least]] = True
     return keep

@@ -104,7 +104,7 @@ def test_a_detector_with_a_gap_is_not_ranked_but_compared_where_it_finished():
 
 
 @pytest.mark.parametrize(
-    ("complete", "expected"), [(ALIKE, "Not significant"), (POOR, "It only finished more")]
+    ("complete", "expected"), [(ALIKE, "No significant lead"), (POOR, "It only finished more")]
 )
 def test_no_lead_is_claimed_over_a_rival_that_has_a_gap(complete, expected):
     aucs = {"complete": [*complete, 0.8], "floor": [0.5] * 9, "gap": [*GOOD, None]}

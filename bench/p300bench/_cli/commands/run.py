@@ -7,8 +7,17 @@ from p300bench._cli import options
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--suite", metavar="NAME|FILE", help="quick (the default), public, ci, or a TOML file")
-    add("--dataset", action="append", metavar="NAME|PATH", help="repeatable")
+    add(
+        "--suite",
+        metavar="NAME|FILE",
+        help="quick (the default), public, papers, ci, or a TOML file",
+    )
+    add(
+        "--dataset",
+        action="append",
+        metavar="NAME|PATH",
+        help="a name from `p300bench list`, or your own file or folder; repeatable",
+    )
     add(
         "--detector",
         action="append",
@@ -16,12 +25,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="repeatable; set parameters as NAME:key=value,key=value, or try several as "
         "key=sweep[1,2] (a row each) or key=tune[1,2] (picked in each fold); default: all",
     )
-    add("--protocol", action="append", metavar="NAME", help="repeatable; default: within-session")
+    add(
+        "--protocol",
+        action="append",
+        metavar="NAME",
+        help="how trials are split into training and test; repeatable; default: within-session",
+    )
     add(
         "--recipe",
         action="append",
         metavar="FIELD=VALUE",
-        help="prepare every detector's trials so, as in band_hz=[1,12],channels=[Cz,Pz]",
+        help="change how all trials are prepared, as in band_hz=[1,12],channels=[Cz,Pz]",
     )
     add("--add", action="store_true", help="keep the rows of the folder's last tables")
     add("--subjects", action="append", metavar="A,B", help="use only these subjects")
@@ -52,7 +66,7 @@ def main(args: argparse.Namespace) -> int:
     from p300bench._system.terminal import say
 
     print_leaderboard(report)
-    say(f"The tables and leaderboard.html are in {args.out}")
+    say(f"Open {args.out / 'leaderboard.html'} for the pictures; the CSV tables lie beside it.")
     if report.any_failed:
         say(f"Some jobs did not finish; their tracebacks are in {args.out / 'logs'}")
     return int(report.any_failed)

@@ -146,7 +146,7 @@ class Jansen(ABC):
         subject = np.zeros(len(rows)) if trials.subject is None else trials.subject[rows]
         firsts = [rows[subject == number][: self.n_nontargets] for number in np.unique(subject)]
         if len(rows) < self.n_nontargets:
-            note(f"fewer than {self.n_nontargets} non-targets set the threshold")
+            note(f"the threshold rests on fewer than {self.n_nontargets} clean non-targets")
         rows = np.concatenate(firsts)
         return rows[:: math.ceil(len(rows) / max(self.max_nontargets, self.n_nontargets))]
 

@@ -120,7 +120,7 @@ def test_it_still_works_when_every_epoch_is_rejected():
     train, test = planted(60, 1), planted(100, 2)
     with tracing() as trace:
         detector = fitted(replace(train, data=100 * train.data))
-    assert trace.notes == ["too few training trials stay within 45 µV: kept the quietest"]
+    assert trace.notes == ["too few training trials stay within 45 µV, so the quietest were used"]
     assert measure(test, detector.detect(test.blind()))["auc"] > 0.7
 
 

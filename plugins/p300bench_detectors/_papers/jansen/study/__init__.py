@@ -111,5 +111,7 @@ def _list_recordings(report: Report, data: dict[str, Results | Skip]) -> None:
     had = {name: results for name, results in data.items() if not isinstance(results, Skip)}
     table = pd.concat({name: r.everything for name, r in had.items()}, names=["data"])
     table = table.reset_index("data").drop(columns="average")
+    last = table.columns.isin(["targets before rejection", "threshold"])
+    table = table[[*table.columns[~last], *table.columns[last]]]
     report.table("recordings", table, f"Each of the {len(table)} recordings", show=False)
     report.text(*(f"Left out ({name}) {why}." for name, r in had.items() for why in r.left_out))
