@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint gate baseline leaderboard bench check-package
+.PHONY: run test lint docs gate baseline leaderboard bench check-package
 
 run: .venv/.run
 	P300BENCH_OFFLINE=1 $(BIN)/p300bench run --suite quick
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build
 
 # Accuracy against the stored baseline. Speed is shown, but another machine made the baseline.
 gate: .venv/.run

@@ -1,32 +1,24 @@
 """docs/guides/experiments.md runs as written, and gives the values that it shows."""
 
 import re
-import shlex
 from contextlib import chdir
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from p300bench._cli import main
+import manual
 
 pytestmark = pytest.mark.real
 
-PAGE = (
-    (Path(__file__).parents[2] / "docs/guides/experiments.md")
-    .read_text("utf-8")
-    .replace("\\\n", "")
-)
+PAGE = manual.read("docs/guides/experiments.md")
 ROUNDING = 0.001  # the page has three decimals
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("guide")):
-        for line in "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)).splitlines():
-            words = shlex.split(line)[1:]
-            assert main(words + ["--jobs", "1"] * (words[0] == "run")) == 0, line
+        manual.run_block("sh", "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)))
     return folder
 
 

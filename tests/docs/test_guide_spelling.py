@@ -2,22 +2,17 @@
 
 import re
 import runpy
-import shlex
 from contextlib import chdir
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+import manual
 import p300bench
-from p300bench._cli import main
 from probes import records
 
-PAGE = (
-    (Path(__file__).parents[2] / "docs/guides/spelling-speed.md")
-    .read_text("utf-8")
-    .replace("\\\n", "")
-)
+PAGE = manual.read("docs/guides/spelling-speed.md")
 LOOP, *FILES = re.findall(r"```python\n(.*?)```", PAGE, re.S)
 COLUMNS = ["selections_right", "rounds", "net_per_minute", "sitting_per_minute"]
 
@@ -27,9 +22,7 @@ def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("guide")):
         for code in FILES:
             Path(re.match(r"# (\w+\.py)\n", code)[1]).write_text(code)
-        for line in "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)).splitlines():
-            words = shlex.split(line)[1:]
-            assert main(words + ["--jobs", "1"] * (words[0] == "run")) == 0, line
+        manual.run_block("sh", "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)))
     return folder
 
 

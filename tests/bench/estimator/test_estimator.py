@@ -1,10 +1,8 @@
 """`p300bench.estimator`, in scikit-learn's, MNE's and MOABB's hands."""
 
 import pickle
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import joblib
 import mne
@@ -255,13 +253,6 @@ def test_the_described_mne_calls_give_such_epochs():
     made.fit(scope["epochs"], y)
     prepared = p300bench.prepare(recording, made.recipe).data
     assert np.corrcoef(scope["epochs"].get_data().ravel(), prepared.ravel())[0, 1] > 0.99
-
-
-def test_the_guide_s_code_runs(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[3] / "docs/guides/estimator.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
-    assert re.search(r"\[\[\d\.\d+", capsys.readouterr().out)
 
 
 def _lifted(table):

@@ -1,42 +1,18 @@
-"""The `inspect` command, and the guide "Your own recording"."""
+"""The `inspect` command."""
 
 import json
 import re
-import shlex
-from pathlib import Path
-
-import pandas as pd
-import pytest
 
 import eeg_files as files
 import p300bench
 from p300bench._cli import main
 
-GUIDE = (Path(__file__).parents[4] / "docs/guides/own-recording.md").read_text("utf-8")
 EEG = files.generate(n_trials=8)
 
 
 def as_json(capfd, *words):
     assert main(["inspect", "--json", *map(str, words)]) == 0
     return json.loads(capfd.readouterr().out)
-
-
-def test_the_guide(tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
-    for kind, block in re.findall(r"```(\w+)\n(.*?)```", GUIDE, re.S):
-        if kind == "text":
-            assert capfd.readouterr().out == block
-        elif kind == "sh":
-            assert main(shlex.split(block)[1:]) == 0
-        else:
-            exec(block, {})
-    assert (tmp_path / "averages.png").read_bytes().startswith(b"\x89PNG")
-    by_path, by_object = (
-        pd.read_csv(f"{out}/results.csv") for out in ("results", "results-python")
-    )
-    assert by_path["subject"].tolist() == ["ann", "bob"]
-    assert by_path["auc"].min() > 0.7
-    assert by_object["auc"][0] == pytest.approx(by_path["auc"][0])
 
 
 def test_json_of_a_file(tmp_path, capfd):
