@@ -30,8 +30,8 @@ def test_the_readmes_table_is_the_published_one():
     published = overall(".")
     for rank, detector, _, auc, cost in rows_of("README.md", "Rank"):
         row = published.loc[detector]
-        assert (rank, auc) == (f"{row['rank']:.0f}{'=' * row.tied}", f"{row.auc:.3f}")
-        assert float(cost.removesuffix(" s")) == pytest.approx(row.total_s, abs=0.051)
+        assert (rank, auc) == (f"{row['rank']:.0f}{'=' if row.tied else ''}", f"{row.auc:.3f}")
+        assert float(cost.removesuffix(" s")) == pytest.approx(row.total_s, abs=0.0051)
 
 
 def test_the_papers_table_is_the_published_one():
