@@ -59,6 +59,7 @@ def test_the_example_suite_can_be_read(tmp_path):
     [
         ("lda   0.742  9–16  in 1.2 s", True),
         ("lda 0.743 9–16 in 31 ms", True),
+        ("lda 0.742 9–16 in 8.5\n  ms", True),
         ("lda 0.744 9–16 in 31 ms", False),
         ("lda 0.7 9–16 in 31 ms", False),
         ("lda 0.742 9–17 in 31 ms", False),

@@ -9,7 +9,7 @@ from pathlib import Path
 from p300bench._cli import main
 
 ROOT = Path(__file__).parents[2]
-DURATION = re.compile(r"(?<=\s)<?\d+(\.\d)? m?s\b")
+DURATION = re.compile(r"(?<=\s)<?\d+(\.\d)?\s+m?s\b")
 DECIMAL = re.compile(r"\d+\.(\d+)")
 
 
