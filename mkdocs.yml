@@ -17,7 +17,11 @@ theme:
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
+extra_css: [docs/site/tables.css]
+
 markdown_extensions:
+  - md_in_html
+  - pymdownx.escapeall
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:

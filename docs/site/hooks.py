@@ -14,6 +14,7 @@ PUBLISHED = (
     "CITATION.cff",
     "docs/**/*.md",
     "docs/img/*",
+    "docs/site/*.css",
     "leaderboard/**/*.md",
     "leaderboard/**/*.html",
     "leaderboard/**/*.csv",
@@ -30,6 +31,11 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     paths = [path for pattern in PUBLISHED for path in sorted(ROOT.glob(pattern))]
     docstrings = File.generated(config, "docs/reference/docstrings.md", content=_docstrings())
     return Files([*theme, *(_file(path, config) for path in paths), docstrings])
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """GitHub renders the tables inside a `details` element unasked, and MkDocs does not."""
+    return markdown.replace("<details>", "<details markdown>")
 
 
 def _file(path: Path, config: MkDocsConfig) -> File:

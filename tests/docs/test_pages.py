@@ -16,14 +16,14 @@ def overall(folder, protocol="within-session"):
     return rows.set_index("detector")
 
 
-def rows_of(page, first_heading):
+def rows_of(page, first_heading, strip=" `"):
     """The cells of the table whose heading starts so."""
     table = re.search(
         rf"^\| {re.escape(first_heading)}.*?\n\n", manual.read(page) + "\n", re.M | re.S
     )
     lines = table[0].strip().splitlines()[2:]
     assert lines
-    return [[cell.strip(" `") for cell in line.strip("|").split("|")] for line in lines]
+    return [[cell.strip(strip) for cell in line.strip("|").split("|")] for line in lines]
 
 
 def test_the_readmes_table_is_the_published_one():
@@ -47,6 +47,18 @@ def test_the_papers_table_is_the_published_one():
 def test_the_api_page_names_the_whole_api():
     page = manual.read("docs/reference/api.md")
     assert [name for name in p300bench.__all__ if not re.search(rf"[`.]{name}\b", page)] == []
+
+
+@pytest.mark.parametrize(
+    "page",
+    ["robust-fusion", "self-taught", "kindermans", "viana", "jansen", "morales", "rocco", "vareka"],
+)
+def test_a_methods_steps_name_code_that_exists(page):
+    source = "".join(path.read_text("utf-8") for path in manual.ROOT.glob("plugins/**/*.py"))
+    cells = " ".join(row[1] for row in rows_of(f"docs/methods/{page}.md", "St", strip=" "))
+    named = {name for code in re.findall(r"`([\w.]+)`", cells) for name in code.split(".")}
+    assert named
+    assert named <= set(re.findall(r"(?:def|class) (\w+)", source))
 
 
 def test_the_index_leads_to_every_page():
