@@ -122,7 +122,7 @@ _STUDIES = {
     "viana": "Medians and IQRs, against the number of channels",
     "vareka": "One map for all subjects: accuracy, codebook and tagged units",
     "rocco": "Accuracy for each electrode, within and across subjects",
-    "jansen": "Index of merit by method, ISI, Pr, day, stimulus and response",
+    "jansen": "Balanced accuracy by method, interval, target share, day, stimulus and response",
 }
 
 

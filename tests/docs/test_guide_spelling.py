@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 import manual
 import p300bench
@@ -37,7 +38,8 @@ def test_the_tables(folder):
 
 
 def test_the_live_loop_makes_the_choices_of_the_harness(folder, capsys):
-    exec(LOOP, {})
+    with threadpool_limits(1):  # puts the limits back that the page sets
+        exec(LOOP, {})
     (harness,) = [record.replayed for record in records(folder / "uncalibrated").values()]
     choices = zip(harness.chosen, harness.n_rounds, strict=True)
     expected = [f"{harness.symbols[symbol]} after {n} rounds" for symbol, n in choices]

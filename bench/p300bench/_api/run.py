@@ -109,8 +109,11 @@ def run_and_report(
 
 
 def _brief(value: Any) -> str:
-    if isinstance(value, list | tuple | dict):
+    """As it could be typed, but for objects, which stand as `<TheirClass>`."""
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_brief(k)}: {_brief(v)}' for k, v in value.items())}}}"
+    if isinstance(value, list | tuple):
         return f"[{', '.join(map(_brief, value))}]"
-    if isinstance(value, str | int | float | Path):
+    if isinstance(value, str | int | float | Path | None):
         return repr(str(value) if isinstance(value, Path) else value)
     return f"<{getattr(value, '__name__', type(value).__name__)}>"

@@ -23,7 +23,7 @@ def describe(name: str, recipe: Recipe) -> str:
         f"  reference  {recipe.reference}",
         f"  baseline   {baseline}",
         f"  channels   {', '.join(recipe.channels or ['all'])}",
-        "Exactly so: p300bench.prepare(recording, model.recipe). Nearly so, with MNE:",
+        "p300bench.prepare(recording, model.recipe) does just that. With MNE, this comes close:",
     ]
     return "\n".join(lines + [f"  {line}" for line in _with_mne(recipe)])
 

@@ -52,7 +52,7 @@ def learning_curve(events: Events, seed: int, share: str = "1") -> list[Fold]:
         rows = _start_of_each_class(labels, fraction, n_spared=0)
     else:
         rows = np.arange(max(round(fraction * len(labels)), _end_of_pair(labels, 0)))
-    _note_if_far(0.5, len(labels) / len(events), "the session", "the first half is")
+    _note_if_far(0.5, len(labels) / len(events), "the session", "the longest calibration is")
     _note_if_far(fraction, len(rows) / len(labels), "the first half")
     return [Fold(halves.train[rows], halves.test)]
 

@@ -39,6 +39,7 @@ class Flashes:
         return len(self.trials)
 
     def take(self, rows: Ints | Bools | slice) -> "Flashes":
+        """The flashes of these rows."""
         selection = None if self.selection is None else self.selection[rows]
         return Flashes(self.trials.take(rows), self.onset_s[rows], self.lit[rows], selection)
 

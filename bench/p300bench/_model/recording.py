@@ -139,6 +139,7 @@ class Recording:
 
     @property
     def epoched(self) -> bool:
+        """Whether `data` is already cut into trials."""
         return self.data.ndim == 3
 
     def _problem(self) -> str | None:

@@ -59,9 +59,11 @@ class Trials:
 
     @property
     def times_s(self) -> Floats:
+        """Each sample's time from the stimulus."""
         return self.start_s + np.arange(self.data.shape[2]) / self.rate_hz
 
     def take(self, rows: Ints | Bools | slice) -> "Trials":
+        """The trials of these rows."""
         names = ("data", "labels", "marks_s", "subject", "own")
         columns = {name: getattr(self, name) for name in names}
         return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
@@ -114,6 +116,8 @@ class Detector(typing.Protocol):
     One that uses only some of its channels says how many in `n_channels`, once it is fitted.
     """
 
-    def fit(self, trials: Trials) -> object: ...
+    def fit(self, trials: Trials) -> object:
+        """Learn from labelled trials. Raise `Skip` if the method cannot work on them."""
 
-    def detect(self, trials: Trials) -> Detections: ...
+    def detect(self, trials: Trials) -> Detections:
+        """Give each unlabelled trial a score and a yes or no, whatever the other trials hold."""

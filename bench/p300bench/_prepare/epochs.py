@@ -148,7 +148,7 @@ def picked_channels(recording: Sampled, recipe: Recipe) -> Sampled:
     if lacking := [name for name in recipe.channels or () if name.casefold() not in rows]:
         if isinstance(recipe, AskedRecipe) and recipe.exact_channels:
             raise Skip(f"the recording lacks {', '.join(lacking)}; it has {', '.join(names)}")
-        note(f"the recording lacks {', '.join(lacking)}, so the detector gets all of its channels")
+        note(f"the recording lacks {', '.join(lacking)}, so the detector may use any channel")
     elif recipe.channels:
         names = recipe.channels
         signal = signal[..., [rows[name.casefold()] for name in names], :]

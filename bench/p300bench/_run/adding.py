@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from p300bench._data.sessions import list_sessions
@@ -131,30 +133,27 @@ def _choices(last: Run, run: Run) -> dict[str, dict[str, Any]]:
     return choices
 
 
-def hidden_rows(last: Run, run: Run) -> str | None:
+def hidden_rows(last: Run, run: Run, folder: Path) -> str | None:
     """How to get back the rows of the last tables that this run does not have."""
     lost = [
-        name
+        f"the {kind if len(names) > 1 else kind[:-1]} {listed(names)}"
         for kind in ("detectors", "datasets", "protocols")
-        for name in getattr(last, kind)
-        if name not in getattr(run, kind)
+        if (names := [name for name in getattr(last, kind) if name not in getattr(run, kind)])
     ]
     if not lost and len(run.records) >= len(last.records):
         return None
-    what = listed(lost) or "some sessions"
-    commands = "".join(f"\n  {_adding(command)}" for command in (*last.earlier, last.command))
+    what = ", and of ".join(lost) or "some sessions"
+    commands = "".join(f"\n  {_adding(text, folder)}" for text in (*last.earlier, last.command))
+    objects = "\nPut your own objects in place of <...>." * bool(re.search(r"<\w+>", commands))
     return (
-        f"The tables show only this command. The earlier rows of {what} are still stored; to get "
-        f"them back beside these, without recomputing, run:{commands}"
+        f"The tables show only this command. The earlier rows of {what} are still stored. To get "
+        f"them back beside these, without recomputing, run:{commands}{objects}"
     )
 
 
-def _adding(command: str) -> str:
+def _adding(command: str, folder: Path) -> str:
     if command.endswith(")") and command.startswith("p300bench.run("):
         inner = command.removeprefix("p300bench.run(")[:-1]
-        return (
-            command
-            if "add=True" in inner
-            else f"p300bench.run({inner}{', ' * bool(inner)}add=True)"
-        )
+        more = ["add=True" * ("add=True" not in inner), f"out={str(folder)!r}"]
+        return f"p300bench.run({', '.join(filter(None, [inner, *more]))})"
     return f"{command.replace(' --fresh', '').replace(' --add', '')} --add"

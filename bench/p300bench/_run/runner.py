@@ -28,6 +28,7 @@ from p300bench._store.store import Store
 from p300bench._system.archive import Damaged
 from p300bench._system.files import write_text
 from p300bench._system.machine import machine
+from p300bench._system.names import counted
 from p300bench._system.terminal import progress, say
 
 
@@ -50,7 +51,8 @@ def run_request(request: Request, how: Execution, store: Store, command: str, ad
         say(notice)
     run_records = _RunRecords(store)
     waiting = [job for job in plan.jobs if how.fresh or not run_records.reuse(job)]
-    say(f"{len(plan.jobs)} jobs: {len(plan.jobs) - len(waiting)} reused, {len(waiting)} to do")
+    n_jobs = len(plan.jobs)
+    say(f"{counted(n_jobs, 'job')}: {n_jobs - len(waiting)} reused, {len(waiting)} to do")
     for job in waiting:
         if job.skip:
             run_records.add(job.record("skipped", job.skip))
@@ -83,7 +85,7 @@ def run_request(request: Request, how: Execution, store: Store, command: str, ad
     if last and add:
         run, remarks[:] = added_to(last, run, store)
     elif last:
-        remarks.append(hidden_rows(last, run))
+        remarks.append(hidden_rows(last, run, store.out))
     store.add_run(run)
     for remark in filter(None, remarks):
         say(remark)

@@ -48,7 +48,7 @@ def pick_channels(
     lacking = ", ".join(name for name in wanted if name not in usable)
     used = ", ".join(trials.channels[row] for row in sorted(chosen))
     picked = f"used {used}, where the classes differ most in the training trials"
-    note(f"no signal at {lacking}: used {used}" if lacking else picked)
+    note(f"missing or flat: {lacking}; used {used}" if lacking else picked)
     return chosen
 
 

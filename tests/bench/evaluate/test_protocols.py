@@ -131,7 +131,7 @@ def test_a_learning_curve_keeps_its_test_trials_and_grows_its_training():
     [
         ("calibration:0.2", []),
         ("calibration:0.25", ["the training part is 20% of the session, not 25%"]),
-        ("learning-curve:0.5", ["the first half is 40% of the session, not 50%"]),
+        ("learning-curve:0.5", ["the longest calibration is 40% of the session, not 50%"]),
     ],
 )
 def test_a_cut_that_moves_far_says_so(protocol, told):

@@ -106,7 +106,7 @@ def test_scores_merge_folders_as_the_tables_do(tmp_path):
 def test_two_variants_of_one_folder_are_matched(tmp_path, capsys):
     out = str(folder(tmp_path, study({"x:t=0.6": [0.8], "x:t=0.4": [0.7], "other": [0.5]})))
     assert main(["compare", out, out, "--match", "x:t=0.6=x:t=0.4"]) == 1
-    assert "x:t=0.6 is the base of x:t=0.4" in capsys.readouterr().out
+    assert "Comparing x:t=0.4 with the baseline x:t=0.6" in capsys.readouterr().out
     table = p300bench.compare(out, out, match={"x:t=0.4": "x:t=0.6"})
     assert set(table["detector"]) == {"x:t=0.6"}
     assert table.query("measure == 'auc'")["change"].tolist() == pytest.approx([0.1])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from sklearn.linear_model import RidgeClassifier
 
 import p300bench
 import toy
@@ -39,9 +40,23 @@ def test_hidden_rows_come_back_by_the_command_that_is_printed(capsys):
     assert "still stored" not in capsys.readouterr().err
     second = rows(f"run --dataset {LED} --subjects 1 --detector shrinkage-lda")
     message = capsys.readouterr().err
-    assert "The earlier rows of chance are still stored" in message
+    assert "The earlier rows of the detector chance are still stored" in message
     assert rows(message.partition("\n  p300bench ")[2].partition("\n")[0]) == first | second
     assert "1 reused, 0 to do" in capsys.readouterr().err
+
+
+def test_the_printed_python_call_keeps_its_dicts_and_its_folder(capsys):
+    recipe = {"band_hz": [1, None]}
+    options = {"subjects": "1", "out": "elsewhere", "jobs": 1}
+    first = p300bench.run(LED, {"ridge": RidgeClassifier()}, recipe=recipe, **options)
+    second = p300bench.run(TONES, "chance", **options)
+    message = capsys.readouterr().err
+    assert f", and of the dataset {LED} are still stored" in message
+    assert "your own objects in place of <...>" in message
+    call = message.partition("run:\n  ")[2].partition("\n")[0]
+    both = eval(call.replace("<RidgeClassifier>", "RidgeClassifier()"))
+    assert set(both["detector"]) == {*first["detector"], *second["detector"]}
+    assert "1 job: 1 reused" in capsys.readouterr().err
 
 
 def test_rows_on_other_data_of_the_same_name_are_not_kept(capsys):

@@ -28,7 +28,7 @@ def test_the_wanted_channel_is_used_without_a_note(trials):
 def test_an_absent_or_flat_channel_gives_way_to_the_best(trials, wanted):
     with tracing() as trace:
         assert pick_channel(trials, wanted) == 2
-    assert trace.notes == [f"no signal at {wanted}: used C"]
+    assert trace.notes == [f"missing or flat: {wanted}; used C"]
     assert pick_channel(trials, wanted, positive=False) == 1
 
 

@@ -51,7 +51,7 @@ def comparison_md(changes: Sequence[Change], limits: Limits, old_of: Mapping[str
     outcome = f"regression in {markdown_text(listed(failing))}" if failing else "no regression"
     blocks = [f"## p300bench: {outcome}"]
     blocks += [
-        f"Matched: {markdown_text(f'{old} is the base of {new}')}." for new, old in old_of.items()
+        markdown_text(f"Comparing {new} with the baseline {old}.") for new, old in old_of.items()
     ]
     changed = [change for change in changes if change.verdict not in ("same", "not measured")]
     if changed:

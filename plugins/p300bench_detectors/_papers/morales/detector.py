@@ -99,7 +99,10 @@ class MoralesSom:
         basic = self.waves(trials)
         self.ranges_ = np.array([self.start_s, self.end_s, self.frequency_hz])
         if self.adapted_:
-            note("adapted: no waves are marked, so it learns from each trial's largest wave")
+            note(
+                "adapted: the data do not say where each P300 starts and ends, "
+                "so it learns from each trial's largest wave"
+            )
             with stage("advanced candidates"):
                 unmarked = basic.take(trials.y[basic.trial]).largest()
                 self.ranges_ = widened_ranges(self.ranges_, unmarked, self.unmarked_coverage)
