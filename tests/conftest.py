@@ -1,8 +1,13 @@
 import os
+import sys
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from hypothesis import settings
+
+import forked_workers
 
 os.environ["P300BENCH_OFFLINE"] = "1"
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -17,6 +22,16 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def _private_cache(tmp_path_factory):
     os.environ["P300BENCH_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _forked_workers(request):
+    if request.node.get_closest_marker("new_interpreters") or sys.platform != "linux":
+        yield
+    else:
+        forking = SimpleNamespace(Popen=forked_workers.Forked, PIPE=None)
+        with mock.patch("p300bench._run.executors.worker.subprocess", forking):
+            yield
 
 
 def pytest_collection_modifyitems(items):

@@ -13,7 +13,6 @@ from typing import Any
 _PROJECTS = {"sklearn": "scikit-learn", "pywt": "PyWavelets"}
 
 
-@cache
 def machine() -> dict[str, Any]:
     return {
         "host": os.environ.get("P300BENCH_MACHINE") or platform.node(),
@@ -27,6 +26,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
 def _processor() -> str:
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():

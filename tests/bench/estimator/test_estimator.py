@@ -249,7 +249,7 @@ def test_the_described_mne_calls_give_such_epochs():
         recording.events.labels,
     )
     scope = {"mne": mne, "raw": raw, "events": np.column_stack([onsets, 0 * onsets, y + 1])}
-    exec(made.describe().partition("with MNE:")[2].replace("\n  ", "\n"), scope)
+    exec(made.describe().partition("comes close:")[2].replace("\n  ", "\n"), scope)
     made.fit(scope["epochs"], y)
     prepared = p300bench.prepare(recording, made.recipe).data
     assert np.corrcoef(scope["epochs"].get_data().ravel(), prepared.ravel())[0, 1] > 0.99

@@ -18,7 +18,10 @@ from p300bench._store.store import FORMAT
 from p300bench._system import files
 from probes import MEAN_SOURCE, Mean, ids, scores
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+pytestmark = [
+    pytest.mark.new_interpreters,
+    pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals"),
+]
 
 ONE = toy.dataset(subjects="A", n_trials=40)
 ROGUES = """
