@@ -7,7 +7,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 run: .venv/.run
 	P300BENCH_OFFLINE=1 $(BIN)/p300bench run --suite quick
 
+# The tests start many processes, and each would compile the source anew where Python writes no cache.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q bench plugins/p300bench_detectors datasets
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --quiet
 
 lint: .venv/.dev

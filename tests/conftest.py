@@ -1,4 +1,6 @@
+import gc
 import os
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -8,6 +10,8 @@ import pytest
 from hypothesis import settings
 
 import forked_workers
+
+STARTS_WORKERS = "p300bench._run.executors.worker.subprocess"
 
 os.environ["P300BENCH_OFFLINE"] = "1"
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -24,14 +28,21 @@ def _private_cache(tmp_path_factory):
     os.environ["P300BENCH_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
-@pytest.fixture(autouse=True, scope="module")
-def _forked_workers(request):
-    if request.node.get_closest_marker("new_interpreters") or sys.platform != "linux":
+@pytest.fixture(autouse=True, scope="session")
+def _forked_workers():
+    forking = SimpleNamespace(Popen=forked_workers.Forked, PIPE=None)
+    with mock.patch(STARTS_WORKERS, forking if sys.platform == "linux" else subprocess):
         yield
-    else:
-        forking = SimpleNamespace(Popen=forked_workers.Forked, PIPE=None)
-        with mock.patch("p300bench._run.executors.worker.subprocess", forking):
-            yield
+
+
+@pytest.fixture
+def new_interpreters(monkeypatch):
+    """This test's workers start as a user's do."""
+    monkeypatch.setattr(STARTS_WORKERS, subprocess)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all the libraries
 
 
 def pytest_collection_modifyitems(items):

@@ -1,9 +1,11 @@
 """Fork the tests' worker processes from one that has already imported the libraries.
 
 A real worker spends about two seconds on those imports, and the tests start hundreds. A forked one
-runs the same code in a process of its own. Modules marked `new_interpreters` start real ones.
+runs the same code in a process of its own. Real ones are started by the tests that use the fixture
+`new_interpreters`, and by those that run the command or Dask in another process.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -11,7 +13,7 @@ from functools import cache
 from multiprocessing import forkserver
 from unittest import mock
 
-LIBRARIES = ["pandas", "scipy.signal", "sklearn.linear_model", "sklearn.discriminant_analysis"]
+LIBRARIES = ["pandas", "pytest", "scipy.signal", "sklearn.linear_model", "sklearn.pipeline"]
 
 
 @cache
@@ -28,6 +30,7 @@ def _context():
 def _work(pipes, environment):
     from p300bench._run.executors.child import main
 
+    gc.freeze()  # a collection would copy every page that the fork shares
     os.setsid()
     for descriptor, pipe in enumerate(pipes):
         os.dup2(pipe.fileno(), descriptor)

@@ -18,8 +18,6 @@ from p300bench._run.executors import cluster as ours
 from p300bench._run.executors.processes import end_tree
 from probes import MEAN_SOURCE, Mean, records, scores
 
-pytestmark = pytest.mark.new_interpreters
-
 distributed = pytest.importorskip("distributed")
 
 DETECTORS = """

@@ -18,10 +18,7 @@ from p300bench._store.store import FORMAT
 from p300bench._system import files
 from probes import MEAN_SOURCE, Mean, ids, scores
 
-pytestmark = [
-    pytest.mark.new_interpreters,
-    pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals"),
-]
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
 ONE = toy.dataset(subjects="A", n_trials=40)
 ROGUES = """
@@ -104,6 +101,7 @@ def sleepers(folder):
     return [int(path.stem) for path in folder.glob("*.pid")]
 
 
+@pytest.mark.usefixtures("new_interpreters")
 def test_every_way_to_die_is_a_failed_row_and_the_rest_finishes(rogue, tmp_path):
     reasons = {
         "Raises": "KeyError: 'no such thing'",
@@ -128,6 +126,7 @@ def test_every_way_to_die_is_a_failed_row_and_the_rest_finishes(rogue, tmp_path)
     wait_until(lambda: not any(map(alive, sleepers(tmp_path))))
 
 
+@pytest.mark.usefixtures("new_interpreters")
 def test_a_time_limit_ends_a_job_with_its_children(rogue, tmp_path):
     detectors = rogue("Hangs", "HangsAtOnce", "Waits", "Mean")
     table = p300bench.run(ONE, detectors, timeout=2, jobs=3, out=tmp_path)
@@ -136,6 +135,7 @@ def test_a_time_limit_ends_a_job_with_its_children(rogue, tmp_path):
     wait_until(lambda: not any(map(alive, sleepers(tmp_path))))
 
 
+@pytest.mark.usefixtures("new_interpreters")
 def test_starting_a_worker_does_not_count_against_the_limit(tmp_path, monkeypatch):
     (tmp_path / "site").mkdir()
     (tmp_path / "site/sitecustomize.py").write_text("import time; time.sleep(2.5)")
@@ -143,6 +143,7 @@ def test_starting_a_worker_does_not_count_against_the_limit(tmp_path, monkeypatc
     assert list(p300bench.run(ONE, Mean, timeout=2, out=tmp_path)["status"]) == ["ok"]
 
 
+@pytest.mark.usefixtures("new_interpreters")
 def test_a_meddler_affects_neither_other_detectors_nor_the_output(rogue, tmp_path, capfd):
     p300bench.run(ONE, rogue("Draws"), out=tmp_path / "alone")
     table = p300bench.run(ONE, rogue("Meddles", "Draws"), jobs=1, fresh=True, out=tmp_path / "both")
