@@ -49,7 +49,7 @@ def test_your_own_detector(tmp_path):
 
 
 def test_the_example_suite_can_be_read(tmp_path):
-    (code,) = [c for kind, c in manual.blocks("docs/reference/running.md") if kind == "toml"]
+    (code,) = manual.code_in("docs/reference/running.md", "toml")
     (tmp_path / "suite.toml").write_text(code)
     assert read_suite("suite.toml").detectors[1].options == {"threshold": 0.6}
 

@@ -11,14 +11,15 @@ import manual
 
 pytestmark = pytest.mark.real
 
-PAGE = manual.read("docs/guides/experiments.md")
+GUIDE = "docs/guides/experiments.md"
+PAGE = manual.read(GUIDE)
 ROUNDING = 0.001  # the page has three decimals
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("guide")):
-        manual.run_block("sh", "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)))
+        manual.run_block("sh", "".join(manual.code_in(GUIDE, "sh")))
     return folder
 
 
@@ -46,7 +47,7 @@ def test_the_learning_curve(folder):
 
 
 def test_the_estimator_scores_as_the_curves_last_point(folder, capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+    (code,) = manual.code_in(GUIDE, "python")
     with chdir(folder):
         exec(code, {})
     printed = float(capsys.readouterr().out.split()[-1])

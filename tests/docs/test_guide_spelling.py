@@ -13,8 +13,9 @@ import manual
 import p300bench
 from probes import records
 
-PAGE = manual.read("docs/guides/spelling-speed.md")
-LOOP, *FILES = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+GUIDE = "docs/guides/spelling-speed.md"
+PAGE = manual.read(GUIDE)
+LOOP, *FILES = manual.code_in(GUIDE, "python")
 COLUMNS = ["selections_right", "rounds", "net_per_minute", "sitting_per_minute"]
 
 
@@ -23,7 +24,7 @@ def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("guide")):
         for code in FILES:
             Path(re.match(r"# (\w+\.py)\n", code)[1]).write_text(code)
-        manual.run_block("sh", "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.S)))
+        manual.run_block("sh", "".join(manual.code_in(GUIDE, "sh")))
     return folder
 
 

@@ -21,6 +21,10 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", read(page), re.M | re.S)
 
 
+def code_in(page, language):
+    return [code for kind, code in blocks(page) if kind == language]
+
+
 def run_block(language, code):
     """What it prints. Code that starts with a file's name, as a comment, is saved there instead."""
     with redirect_stdout(io.StringIO()) as printed:
