@@ -30,18 +30,27 @@ def test_an_example_prints_what_its_page_shows(page, n_shown):
 
 
 def test_your_own_recording(tmp_path):
-    assert manual.follow("docs/guides/own-recording.md") == 2
+    page = "docs/guides/own-recording.md"
+    assert manual.follow(page) == 2
+    inspected = manual.run_block("sh", manual.code_in(page, "sh")[0])
+    assert inspected == manual.code_in(page, "text")[0]
     assert (tmp_path / "averages.png").read_bytes().startswith(b"\x89PNG")
     by_path, by_object = (pd.read_csv(f"{o}/results.csv") for o in ("results", "results-python"))
     assert by_path["subject"].tolist() == ["ann", "bob"]
+    assert by_path["auc"].min() > 0.7
     assert by_object["auc"][0] == pytest.approx(by_path["auc"][0])
 
 
 def test_your_own_detector(tmp_path):
-    assert manual.follow("docs/guides/own-detector.md") == 1
+    page = "docs/guides/own-detector.md"
+    assert manual.follow(page) == 1
     rows = pd.read_csv("results/results.csv").query("auc > 0.55")
     assert set(rows["detector"]) == {"peak:Peak", "peak:Peak:end_s=0.6"}
     assert (tmp_path / "my-detector/pyproject.toml").exists()
+    manual.run_block("sh", manual.code_in(page, "sh")[0])  # later runs have hidden its rows
+    assert "pipelines:logistic" in set(
+        pd.read_csv("results/results.csv").query("auc > 0.55").detector
+    )
 
     plugin = runpy.run_path("lab_plugin.py")
     datasets, protocols = plugin["p300bench_datasets"](), plugin["p300bench_protocols"]()
